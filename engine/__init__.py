@@ -9,11 +9,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from engine.errors import Cancelled, InputError
+from engine.model.effects import EFFECTS
 
 if TYPE_CHECKING:
     from engine.pipeline import convert
     from engine.render.refocuser import Refocuser
-    from engine.rgbd import scene_from_depth
+    from engine.rgbd.scene import scene_from_depth
     from engine.runtime import configure
 
 __all__ = [
@@ -26,13 +27,11 @@ __all__ = [
     "scene_from_depth",
 ]
 
-EFFECTS = ("dual", "bokeh", "occlusion", "vignetting")  # what `without` can switch off
-
 _HOMES = {
     "Refocuser": "engine.render.refocuser",
     "configure": "engine.runtime",
     "convert": "engine.pipeline",
-    "scene_from_depth": "engine.rgbd",
+    "scene_from_depth": "engine.rgbd.scene",
 }
 
 

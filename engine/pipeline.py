@@ -10,16 +10,16 @@ from typing import Any
 
 import numpy as np
 
-from engine import assemble
 from engine.align import Registration, register
-from engine.detail import full_picture
+from engine.align.stack import Stack
 from engine.errors import InputError
 from engine.estimate import Measure, estimate, survey
 from engine.fit.refine import refine
-from engine.frames import Burst, Notify
 from engine.inputs import open_burst
-from engine.progress import Progress
-from engine.stack import Stack
+from engine.model.frames import Burst, Notify
+from engine.model.progress import Progress
+from engine.pack.picture import full_picture
+from engine.pack.scene import packed
 from focalfmt import Scene
 
 
@@ -80,7 +80,7 @@ def _build(
     kind = np.uint16 if burst.deep and lossless else np.uint8
     pixels = full_picture(stack, fitted, kind, stages.stage("fuse"))
     tick = stages.stage("pack")
-    scene = assemble.scene(fitted, pixels, burst, [view.frame for view in stack.views], lossless)
+    scene = packed(fitted, pixels, burst, [view.frame for view in stack.views], lossless)
     tick(1)
     return scene
 

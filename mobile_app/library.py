@@ -17,7 +17,7 @@ import numpy as np
 from PIL import Image
 
 import focalfmt
-from engine.save import eight_bits
+from engine.outputs.save import eight_bits
 from focalfmt.atomic import replacing
 from mobile_app import records
 from mobile_app.claims import claim

@@ -9,7 +9,7 @@ import numpy as np
 
 import engine
 import focalfmt
-from engine.save import eight_bits, save_picture
+from engine.outputs.save import eight_bits, save_picture
 from mobile_app.view import View
 
 PROFILE_BINS = 41  # ticks on the focus scale

@@ -14,8 +14,8 @@ import numpy as np
 import engine
 from engine.align import View, register
 from engine.errors import InputError
-from engine.frames import Size
 from engine.inputs import open_burst
+from engine.model.frames import Size
 from focalfmt import Scene
 from tools import metrics
 from tools.sheet import TILE_SIDE, Tile, draw_sheet, false_colour

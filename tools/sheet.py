@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
-from engine.save import eight_bits
+from engine.outputs.save import eight_bits
 
 TILE_SIDE = 640  # pixels: three tiles fill a screen
 LEAST_COLUMN = 360  # pixels: room for a caption under a narrow picture

@@ -19,7 +19,7 @@ from engine.align.models import (
     plain_cost,
 )
 from engine.align.motion import Motion, chain, lattice
-from engine.align.patches import SAMPLES, Level, Matches, levels, match, merged
+from engine.align.patches import SAMPLES, Matches, Octave, levels, match, merged
 from engine.align.proxy import Proxy
 from engine.runtime import parallel
 
@@ -44,7 +44,7 @@ class _Link:
 
 
 def _link(
-    first: list[Level], second: list[Level], guess: Motion, parameters: int, slack: float
+    first: list[Octave], second: list[Octave], guess: Motion, parameters: int, slack: float
 ) -> _Link:
     pyramid: list[Matches] = []
     for level, (ours, theirs) in enumerate(zip(first, second, strict=True), 1 - len(first)):

@@ -10,7 +10,7 @@ import numpy as np
 
 from engine.align.motion import Motion, lattice
 from engine.align.patches import Matches, invert, merged
-from engine.frames import Size
+from engine.model.frames import Size
 
 SIMILARITY, AFFINE, CURVED = 4, 6, 9  # number of parameters
 OUTLIER = 4.0  # squared error, in units of the typical one, at which a patch's weight is halved

@@ -9,7 +9,7 @@ from functools import cached_property, lru_cache
 import cv2
 import numpy as np
 
-from engine.frames import Size
+from engine.model.frames import Size
 
 
 @lru_cache(maxsize=32)

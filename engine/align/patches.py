@@ -19,7 +19,7 @@ import numpy as np
 from engine.align.motion import Motion
 from engine.align.proxy import CLIPPED, grey, linear, shrink
 from engine.align.resample import pull
-from engine.frames import Size
+from engine.model.frames import Size
 
 PATCH = 16  # pixels
 SAMPLES = 8  # along a patch's side: the pictures are smooth enough to take every other pixel
@@ -36,7 +36,7 @@ SOFT = 4  # power of softness by which a patch's error grows
 
 
 @dataclass(frozen=True)
-class Level:
+class Octave:
     """A frame at one resolution."""
 
     light: np.ndarray  # float32, smoothed
@@ -80,7 +80,7 @@ def merged(pyramid: Sequence[Matches]) -> Matches:
     return Matches(size, np.hstack(points), np.hstack(found), np.hstack(information))
 
 
-def levels(pixels: np.ndarray) -> list[Level]:
+def levels(pixels: np.ndarray) -> list[Octave]:
     """A pyramid of halvings, from the smallest with room for patches to full size."""
     light = grey(linear(pixels))
     unclipped = cv2.inRange(pixels, (0, 0, 0), (CLIPPED - 1,) * 3)  # type: ignore[call-overload]
@@ -98,13 +98,13 @@ def levels(pixels: np.ndarray) -> list[Level]:
     return [_level(picture, mask) for picture, mask in pairs]
 
 
-def _level(light: np.ndarray, known: np.ndarray) -> Level:
+def _level(light: np.ndarray, known: np.ndarray) -> Octave:
     doubled = cv2.resize(cv2.GaussianBlur(light, (7, 7), SMOOTHING), None, fx=2, fy=2)
     doubled = cv2.GaussianBlur(doubled, (3, 3), 0)
-    return Level(shrink(doubled, (light.shape[1], light.shape[0])), doubled, known)
+    return Octave(shrink(doubled, (light.shape[1], light.shape[0])), doubled, known)
 
 
-def match(first: Level, second: Level, guess: Motion) -> Matches:
+def match(first: Octave, second: Octave, guess: Motion) -> Matches:
     """One Gauss-Newton step for every patch, from `guess`."""
     width, height = size = first.size
     patch = PATCH if min(size) >= 6 * PATCH else SAMPLES

@@ -9,7 +9,8 @@ from functools import cached_property
 import cv2
 import numpy as np
 
-from engine.frames import Frame, Size
+from engine.model.frames import Frame, Size
+from engine.model.tone import srgb_radiance
 
 WORK_PIXELS = 200_000  # enough for a tenth of a full-size pixel on textured scenes
 BURST_PIXELS = 10_000_000  # over all frames, so that a long burst needs no more memory
@@ -19,7 +20,7 @@ CLOSE_PIXELS = 4_000_000  # for a second look, before frames are judged to be al
 CLIPPED = 250  # coded value from which the true brightness is unknown
 
 _CODED = np.arange(256) / 255
-_LINEAR = np.where(_CODED < 0.04045, _CODED / 12.92, ((_CODED + 0.055) / 1.055) ** 2.4)
+_LINEAR = srgb_radiance(_CODED)
 
 
 @dataclass(frozen=True, eq=False)

@@ -20,7 +20,7 @@ from engine.align.proxy import Proxy, load_proxy, work_size
 from engine.align.screening import Link, screen
 from engine.align.view import View, common_field
 from engine.errors import InputError
-from engine.frames import Burst, Notify, Size
+from engine.model.frames import Burst, Notify, Size
 from engine.runtime import parallel
 
 ORDERS = ("auto", "near-first", "far-first")

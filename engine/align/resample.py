@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 
 from engine.align.motion import Motion, lattice
-from engine.frames import Size
+from engine.model.frames import Size
 
 Span = tuple[int, int]  # pixels [start, stop)
 

@@ -11,7 +11,7 @@ import numpy as np
 from engine.align.motion import Motion
 from engine.align.proxy import CLIPPED, Proxy, close_up
 from engine.errors import InputError
-from engine.frames import Notify
+from engine.model.frames import Notify
 
 DARK = 0.25  # of the typical mean coded value: over four stops under, so mostly noise
 BRIGHT = 1.04  # of the typical mean coded value, for a frame to count as overexposed

@@ -10,7 +10,7 @@ import numpy as np
 from engine.align.motion import Motion
 from engine.align.proxy import at_most, grey, shrink
 from engine.align.resample import pull
-from engine.frames import Size
+from engine.model.frames import Size
 
 REGION = 12  # pixels along a side: small enough to hold one surface, even behind thin bars
 NOISE = 0.004  # detail of a blank region, as a share of the frame's mean brightness

@@ -12,7 +12,7 @@ import numpy as np
 
 from engine.align.motion import Motion, lattice
 from engine.align.resample import Span, pull
-from engine.frames import Frame, Size
+from engine.model.frames import Frame, Size
 
 LEAST_AREA = 0.92  # of the frame: users would rather keep a border that only some frames saw
 OVERHANG = 0.25  # pixels by which a frame may fall short of an edge without costing a whole row

@@ -25,7 +25,7 @@ from engine.cameras.camera import (
     preview_of,
 )
 from engine.cameras.java import failure, java_class
-from engine.frames import Size
+from engine.model.frames import Size
 
 TIMEOUT = 8000  # milliseconds for opening, a preview or a slice: 20 frames in the dimmest light
 FULL_PIXELS = 17_000_000  # past this, sensors only interpolate, and stream too slowly for a sweep

@@ -8,7 +8,7 @@ import sys
 from importlib.util import find_spec
 
 from engine.cameras.camera import NEAREST, Camera, CameraError
-from engine.frames import Size
+from engine.model.frames import Size
 
 KINDS = ("android", "picamera", "uvc", "simulated")
 

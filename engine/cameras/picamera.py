@@ -11,7 +11,7 @@ import numpy as np
 
 from engine.cameras import yuv
 from engine.cameras.camera import PREVIEW_SIDE, Camera, CameraError, FixedFocus, Slice
-from engine.frames import Size
+from engine.model.frames import Size
 
 MANUAL, CONTINUOUS = 0, 2  # libcamera's AfMode
 AUTOMATIC = {"AfMode": CONTINUOUS, "ExposureTime": 0, "AnalogueGain": 0, "AwbEnable": True}

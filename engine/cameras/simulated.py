@@ -12,7 +12,7 @@ import numpy as np
 
 from engine import runtime
 from engine.cameras.camera import Camera, Slice, preview_of
-from engine.frames import Size
+from engine.model.frames import Size
 from engine.simulator import simulate_burst
 
 FRAME_TIME = 1 / 20  # seconds between previews

@@ -23,7 +23,7 @@ from engine.cameras.camera import (
     Slice,
     preview_of,
 )
-from engine.frames import Size
+from engine.model.frames import Size
 
 LARGEST = (10_000, 10_000)  # the driver answers with the closest size that it has
 BUFFERS = 2  # frames that the driver queues; they were exposed before the last command

@@ -5,7 +5,7 @@ from __future__ import annotations
 import cv2
 import numpy as np
 
-from engine.frames import Size
+from engine.model.frames import Size
 
 
 def to_rgb(data: np.ndarray, size: Size, stride: int | None = None) -> np.ndarray:

@@ -11,8 +11,8 @@ from engine.estimate.bank import Bank
 from engine.estimate.measure import Measure, grey
 from engine.estimate.movers import exclude_movers
 from engine.estimate.survey import Survey, survey
-from engine.planes import doubled
-from engine.progress import Tick
+from engine.imaging.planes import doubled
+from engine.model.progress import Tick
 
 __all__ = ["Estimate", "Measure", "Survey", "estimate", "first_depth", "survey"]
 

@@ -5,12 +5,12 @@ from __future__ import annotations
 import cv2
 import numpy as np
 
+from engine.align.stack import spread
 from engine.estimate.bank import RADII, Bank
 from engine.estimate.survey import Survey
 from engine.estimate.volume import NOISE_FLOOR, bridged
-from engine.planes import smoothed
+from engine.imaging.planes import smoothed
 from engine.runtime import parallel
-from engine.stack import spread
 
 _SAMPLES = 2000  # of the surest pixels of each slice
 _HYPOTHESES = 16  # slices that are tried against each other

@@ -5,7 +5,7 @@ from __future__ import annotations
 import cv2
 import numpy as np
 
-from engine.planes import smoothed, window
+from engine.imaging.planes import smoothed, window
 
 _STEP = 2.0  # pixels of blur between two surfaces, from which one's glow can mislead
 _DETAIL = 1.6  # codes of fine detail that stop the retreat, besides the noise

@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from engine.errors import InputError
-from engine.planes import halved
+from engine.imaging.planes import halved
 from engine.runtime import run
 
 CODES = ("MIS8", "LAP1", "LAP2", "STA3", "GRA5")

@@ -5,9 +5,9 @@ from __future__ import annotations
 import cv2
 import numpy as np
 
+from engine.align.stack import spread
 from engine.estimate.survey import Survey
-from engine.planes import doubled, halved, smoothed, window
-from engine.stack import spread
+from engine.imaging.planes import doubled, halved, smoothed, window
 
 _SHARP_SHARE = 0.25  # of the energy of the sharpest detail that any frame has there
 _CHANGE = 18.0  # codes by which a frame must leave the range that the others allow

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.estimate.measure import Measure, checked_weights, composite, custom, grey
-from engine.planes import half_shape, halved
-from engine.progress import Tick
+from engine.imaging.planes import half_shape, halved
+from engine.model.progress import Tick
 from engine.runtime import parallel
 
 Source = Callable[[int], tuple[np.ndarray, np.ndarray | None]]  # as `Stack.codes`

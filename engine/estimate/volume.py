@@ -5,7 +5,7 @@ from __future__ import annotations
 import cv2
 import numpy as np
 
-from engine.planes import doubled, filled, halved, smoothed, window
+from engine.imaging.planes import doubled, filled, halved, smoothed, window
 from engine.runtime import parallel, run
 
 NOISE_FLOOR = 0.5  # codes of sharpness that count for nothing

@@ -5,7 +5,7 @@ from __future__ import annotations
 import cv2
 import numpy as np
 
-from engine.planes import window
+from engine.imaging.planes import window
 
 LEAST_COVER = 3e-4  # of the front surface in a band, so that it always gets a gradient
 _EDGE = 2.4  # grid pixels of blur between two surfaces, below which one surface does as well

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.fit.camera import Camera
 from engine.fit.model import Model, spill, view_codes
+from engine.fit.optics import Optics
 from engine.fit.targets import Targets
-from engine.planes import halved, smoothed
+from engine.imaging.planes import halved, smoothed
 from engine.render.grade import DRAFT, NORMAL
 from engine.render.pyramid import Pyramid
 from engine.runtime import parallel
@@ -27,32 +27,32 @@ _IRIS_RADII = 14, 20  # grid pixels: the least at which a polygon shows, and the
 _IRIS_GAIN = 0.004  # share of the error that a polygon must remove
 
 
-def calibrated(model: Model, camera: Camera, targets: Targets) -> Camera:
+def calibrated(model: Model, optics: Optics, targets: Targets) -> Optics:
     """One Gauss-Newton step on a half-size model."""
-    small = camera.span > _WIDE_SPAN
+    small = optics.span > _WIDE_SPAN
     keys = targets.next_keys(4 if small else 2)
-    now = np.array([*camera.bends, camera.cats_eye, 0])
+    now = np.array([*optics.bends, optics.cats_eye, 0])
     trial = np.where(now + _TRIAL > _HIGHEST, -_TRIAL, _TRIAL)
 
-    def camera_at(values: np.ndarray) -> Camera:
+    def optics_at(values: np.ndarray) -> Optics:
         *bends, eye, growth = map(float, values.clip(_LOWEST, _HIGHEST))
         return replace(
-            camera, bends=tuple(bends), cats_eye=eye, scales=camera.scales * (1 + growth)
+            optics, bends=tuple(bends), cats_eye=eye, scales=optics.scales * (1 + growth)
         )
 
-    def views(other: Camera) -> np.ndarray:
-        sheets = model.recoded(camera, other).sheets
-        pyramid = Pyramid(sheets.halved(), DRAFT, 4) if small else Pyramid(sheets, DRAFT, 2)
+    def views(other: Optics) -> np.ndarray:
+        surfaces = model.recoded(optics, other).surfaces
+        pyramid = Pyramid(surfaces.halved(), DRAFT, 4) if small else Pyramid(surfaces, DRAFT, 2)
         return np.stack([view_codes(pyramid, other, key) for key in keys])
 
-    base, *others = parallel(views, [camera, *(camera_at(now + own) for own in np.diag(trial))])
+    base, *others = parallel(views, [optics, *(optics_at(now + own) for own in np.diag(trial))])
     frames = [targets.target(key, 2) for key in keys]
     codes, valid = np.stack([f.codes for f in frames]), np.stack([f.valid[None] for f in frames])
     # A highlight whose radiance is still too low must not be mistaken for a shoulder or a shape.
-    calm = 1 / (1 + _GLARE * spill(model.sheets.flattened().max(0), camera))
+    calm = 1 / (1 + _GLARE * spill(model.surfaces.flattened().max(0), optics))
     if small:
-        light = halved(camera.tone.decode(codes))
-        codes = np.stack([camera.tone.encode(planes) for planes in light])
+        light = halved(optics.tone.decode(codes))
+        codes = np.stack([optics.tone.encode(planes) for planes in light])
         valid, calm = halved(valid) == 1, halved(calm)
     changes = [codes - base, *(own - base for own in others)]
     rows = np.stack(parallel(lambda change: _unexplained(change, base, valid * calm), changes))
@@ -62,7 +62,7 @@ def calibrated(model: Model, camera: Camera, targets: Targets) -> Camera:
     normal = normal + np.diag(0.02 * np.diag(normal) + 1e-4 * error + prior + 1e-6)
     bounds = np.sort([(_LOWEST - now) / trial, (_HIGHEST - now) / trial], axis=0)
     pull = products[0, 1:] - prior * now / trial
-    return camera_at(
+    return optics_at(
         now + trial * _solve_within(normal, pull, bounds.clip(-_LARGEST_MOVE, _LARGEST_MOVE))
     )
 
@@ -83,19 +83,19 @@ def _solve_within(normal: np.ndarray, pull: np.ndarray, bounds: np.ndarray) -> n
     return x
 
 
-def with_iris(model: Model, camera: Camera, targets: Targets) -> Camera:
+def with_iris(model: Model, optics: Optics, targets: Targets) -> Optics:
     """Give the iris blades, if the discs of the highlights are polygons."""
-    bright = np.maximum(model.sheets.flattened().mean(0) - 1, 0)
+    bright = np.maximum(model.surfaces.flattened().mean(0) - 1, 0)
     if bright.max() < 1:
-        return camera
-    radii = abs(camera.positions - np.average(model.visible(), weights=bright))
+        return optics
+    radii = abs(optics.positions - np.average(model.visible(), weights=bright))
     key = int(abs(radii - _IRIS_RADII[1]).argmin())
     if radii[key] < _IRIS_RADII[0]:
-        return camera
-    pyramid, target = Pyramid(model.sheets, NORMAL, model.pitch), targets.target(key, model.pitch)
+        return optics
+    pyramid, target = Pyramid(model.surfaces, NORMAL, model.pitch), targets.target(key, model.pitch)
 
     def view(iris: tuple[int, float]) -> np.ndarray:
-        trial = replace(camera, blades=iris[0], rotation=iris[1])
+        trial = replace(optics, blades=iris[0], rotation=iris[1])
         return (view_codes(pyramid, trial, key) * target.valid).ravel()
 
     base = view((0, 0.0))
@@ -107,5 +107,5 @@ def with_iris(model: Model, camera: Camera, targets: Targets) -> Camera:
         gain = (2 * np.hypot(cosine, sine) - np.vdot(waves, waves) / 2) / (error @ error + 1e-6)
         if gain > best:
             rotation = float(np.arctan2(sine, cosine) / blades)
-            best, camera = gain, replace(camera, blades=blades, rotation=rotation)
-    return camera
+            best, optics = gain, replace(optics, blades=blades, rotation=rotation)
+    return optics

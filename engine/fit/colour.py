@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from engine.fit.band import LEAST_COVER
-from engine.planes import doubled, halved, smoothed
+from engine.imaging.planes import doubled, halved, smoothed
 
 MOST_RADIANCE = 2.0**9  # times white
 _STEP_RANGE = -2.0, 0.7  # radiance may treble in one step, or lose this share
@@ -26,7 +26,7 @@ def radiance_step(
     rate: np.ndarray,
     dark: np.float32,
 ) -> np.ndarray:
-    """A Richardson-Lucy step on one sheet. `blurs` is its radius in each slice of the gradient.
+    """A Richardson-Lucy step on one surface. `blurs` is its radius in each slice of the gradient.
 
     Every slice sees broad shapes but only sharp ones see fine detail, so each band of the gradient
     is divided by the number of slices that had a say in it.

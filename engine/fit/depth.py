@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from engine.planes import doubled, halved, smoothed
+from engine.imaging.planes import doubled, halved, smoothed
 
 _LARGEST_MOVE = 1.5  # grid pixels of blur in one step
 _EDGE = 0.7  # grid pixels of blur between neighbours, from which they stop pulling on each other
@@ -26,7 +26,7 @@ def depth_moves(gradient: np.ndarray, curvature: np.ndarray, stiffness: float) -
 
 
 def relaxed(depth: np.ndarray, trust: np.ndarray) -> np.ndarray:
-    """Smooth one sheet's depth where `trust` is small beside 1, but not across edges."""
+    """Smooth one surface's depth where `trust` is small beside 1, but not across edges."""
     voice = np.minimum(trust * 50 + _LEAST_TRUST, 1)  # blank pixels do not pull on textured ones
     down, across = (1 / (1 + np.square(np.diff(depth, axis=n) / _EDGE)) for n in range(2))
     above, below, left, right = np.s_[:-1], np.s_[1:], np.s_[:, :-1], np.s_[:, 1:]

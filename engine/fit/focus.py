@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.fit.camera import Camera
+from engine.fit.optics import Optics
 
 _LARGEST_MOVE = np.array([0.7, 0.1, 0.1])  # in one step: grid pixels, and shares of each scale
 _LEAST_GAP = 0.02  # grid pixels of blur between neighbouring slices
@@ -16,30 +16,30 @@ _SMALL_UNEVENNESS = 0.15  # grid pixels: larger ones are the camera's own
 
 
 def focus_step(
-    camera: Camera,
+    optics: Optics,
     keys: list[int],
     gradients: np.ndarray,
     curvatures: np.ndarray,
     depth: np.ndarray,
     rate: float,
-) -> Camera:
+) -> Optics:
     """A Gauss-Newton step for each of `keys`. `curvatures` and `depth` are planes of one size."""
     moves = []
     for key, gradient, curvature in zip(keys, gradients, curvatures, strict=True):
-        offset = (depth - np.float32(camera.positions[key])).ravel()
+        offset = (depth - np.float32(optics.positions[key])).ravel()
         basis = np.stack([np.ones_like(offset), np.minimum(offset, 0), np.maximum(offset, 0)])
         normal = (basis * curvature.ravel()) @ basis.T / len(offset)
         damping = 0.1 * np.diag(normal) + normal[0, 0] * np.array([0, 2, 2]) + 1e-9
         move = -rate * np.linalg.solve(normal + np.diag(damping), gradient)
         moves.append(move.clip(-_LARGEST_MOVE, _LARGEST_MOVE))
     # In a long sweep each slice is seldom visited, so its neighbours move with it.
-    count = len(camera.positions)
+    count = len(optics.positions)
     reach = max((count / len(keys) - 2) / 4, 0.3)
     near = np.exp(-0.5 * ((np.arange(count)[:, None] - keys) / reach) ** 2)
     shared = near @ np.array(moves) / np.maximum(near.sum(1, keepdims=True), 1)
-    scales = (camera.scales * (1 + shared[:, 1:])).clip(*_SCALES)
+    scales = (optics.scales * (1 + shared[:, 1:])).clip(*_SCALES)
     scales += min(0.15, count / 250) * np.diff(np.pad(scales, [(1, 1), (0, 0)], "edge"), 2, axis=0)
-    return replace(camera, positions=_orderly(camera.positions - shared[:, 0]), scales=scales)
+    return replace(optics, positions=_orderly(optics.positions - shared[:, 0]), scales=scales)
 
 
 def _orderly(positions: np.ndarray) -> np.ndarray:

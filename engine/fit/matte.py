@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from engine.fit.band import LEAST_COVER
-from engine.planes import doubled, filled, halved, smoothed
+from engine.imaging.planes import doubled, filled, halved, smoothed
 
 _VEIL_DOUBT = 0.3  # variance of the error in a veil, against that of the guess behind it
 

@@ -6,15 +6,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from engine.align.stack import Stack
 from engine.estimate import Estimate, Survey
 from engine.fit import start
 from engine.fit.calibrate import calibrated, with_iris
-from engine.fit.camera import Camera
 from engine.fit.fitted import Fitted
+from engine.fit.optics import Optics
 from engine.fit.step import step
 from engine.fit.targets import Targets
-from engine.progress import Tick
-from engine.stack import Stack
+from engine.model.progress import Tick
 
 _GRID_COST = 4  # of a slice on the grid, against one at half size
 
@@ -38,31 +38,31 @@ PLANS = {
 
 
 def refine(stack: Stack, found: Survey, first: Estimate, tick: Tick) -> Fitted:
-    camera = Camera(2 * first.positions, np.ones((len(first.positions), 2)))
-    targets = Targets(stack, found, camera.positions)
-    plan = PLANS[max(span for span in PLANS if span <= camera.span)]
+    optics = Optics(2 * first.positions, np.ones((len(first.positions), 2)))
+    targets = Targets(stack, found, optics.positions)
+    plan = PLANS[max(span for span in PLANS if span <= optics.span)]
     work, done = sum(map(sum, plan.rounds)) + targets.count + _GRID_COST * sum(plan.grid), 0
-    model = start.first_model(2 * first.depth, 2 * first.source, camera, targets)
+    model = start.first_model(2 * first.depth, 2 * first.source, optics, targets)
 
     def descend(sizes: tuple[int, ...], *, settle: bool = False) -> None:
-        nonlocal model, camera, done
+        nonlocal model, optics, done
         for turn, size in enumerate(sizes):
             tick(done / work)
             # Shorter last steps average over the slices, and do not side with the latest ones.
             rate = min(1.0, (len(sizes) - turn + 1) / 6) if settle else 1.0
-            model, camera = step(model, camera, targets, size, rate)
+            model, optics = step(model, optics, targets, size, rate)
             done += size * (_GRID_COST if model.pitch == 1 else 1)
 
     for number, sizes in enumerate(plan.rounds):
         if number == 2:
-            model = start.rebanded(model, camera, targets)
+            model = start.rebanded(model, optics, targets)
         if number == 3:
-            camera = with_iris(model, camera, targets)
+            optics = with_iris(model, optics, targets)
         if number:
-            before, camera = camera, calibrated(model, camera, targets)
-            model = model.recoded(before, camera)
+            before, optics = optics, calibrated(model, optics, targets)
+            model = model.recoded(before, optics)
         descend(sizes)
     descend((targets.count,))  # every slice gets its own focus, and an equal say in the scene
-    model = start.enlarged(model, camera, targets)
+    model = start.enlarged(model, optics, targets)
     descend(plan.grid, settle=True)
-    return Fitted(model.sheets, model.band, camera.for_slices(stack.keys), targets.valid)
+    return Fitted(model.surfaces, model.band, optics.for_slices(stack.keys), targets.valid)

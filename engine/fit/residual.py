@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.fit import adjoint
-from engine.fit.camera import Camera
 from engine.fit.model import Model
+from engine.fit.optics import Optics
 from engine.fit.targets import Target, Targets
-from engine.planes import doubled, halved
-from engine.render.compose import stack
+from engine.imaging.planes import doubled, halved
+from engine.render import transpose
+from engine.render.compose import composed
 from engine.render.grade import DRAFT
 from engine.render.layers import blur
 from engine.render.pyramid import Pyramid
@@ -26,33 +26,33 @@ _LINEAR_CODES = 230  # below this a gain acts in full
 class Residual:
     """Of a few key slices together."""
 
-    gradient: np.ndarray  # (adjoint.CHANNELS, rows, columns), summed
+    gradient: np.ndarray  # (transpose.CHANNELS, rows, columns), summed
     focus: np.ndarray  # (keys, 3): mean gradient for moving all depths, the near, and the far
     gains: np.ndarray  # (keys, 3): what would bring each frame to the model's exposure
 
 
 def residual(
-    model: Model, camera: Camera, targets: Targets, keys: list[int], calm: np.ndarray
+    model: Model, optics: Optics, targets: Targets, keys: list[int], calm: np.ndarray
 ) -> Residual:
     """`calm`, at half size, weights the pixels that `Residual.focus` is taken over."""
-    pyramid = Pyramid(model.sheets, DRAFT, model.pitch)
-    lenses = [camera.lens(key, pyramid) for key in keys]
+    pyramid = Pyramid(model.surfaces, DRAFT, model.pitch)
+    lenses = [optics.lens(key, pyramid) for key in keys]
     levels = sorted({int(level) for lens in lenses for level in lens.levels(lens.layers)})
     pyramid.prepare(levels)
-    calms = [calm] if model.pitch == 2 else [doubled(calm, model.sheets.shape), calm]
+    calms = [calm] if model.pitch == 2 else [doubled(calm, model.surfaces.shape), calm]
     while len(calms) <= levels[-1]:
         calms.append(halved(calms[-1]))
 
     def compare(turn: int) -> tuple[dict[int, np.ndarray], np.ndarray, np.ndarray]:
         groups = blur(pyramid, lenses[turn], keep=True)
-        layers = stack(pyramid, groups)
-        error, gain = _error(layers.whole(), targets.target(keys[turn], model.pitch), camera)
-        gradients = adjoint.back_project(pyramid, lenses[turn], groups, layers, error)
+        layers = composed(pyramid, groups)
+        error, gain = _error(layers.whole(), targets.target(keys[turn], model.pitch), optics)
+        gradients = transpose.back_project(pyramid, lenses[turn], groups, layers, error)
         focus = np.zeros(3)
         for level, gradient in gradients.items():
-            sheets = pyramid.sheets(level)
-            pull = gradient[adjoint.DEPTH] * sheets.cover * calms[level]
-            offset = sheets.depth - np.float32(camera.positions[keys[turn]])
+            surfaces = pyramid.surfaces(level)
+            pull = gradient[transpose.DEPTH] * surfaces.cover * calms[level]
+            offset = surfaces.depth - np.float32(optics.positions[keys[turn]])
             near, far = np.vdot(pull, np.minimum(offset, 0)), np.vdot(pull, np.maximum(offset, 0))
             focus += np.array([pull.sum(), near, far]) / pull[0].size
         return gradients, focus, gain
@@ -67,13 +67,13 @@ def residual(
                 total[level] = (
                     np.add(total[level], gradient, gradient) if level in total else gradient
                 )
-    return Residual(adjoint.collapse(total, pyramid), focus, gains)
+    return Residual(transpose.collapse(total, pyramid), focus, gains)
 
 
-def _error(view: np.ndarray, target: Target, camera: Camera) -> tuple[np.ndarray, np.ndarray]:
+def _error(view: np.ndarray, target: Target, optics: Optics) -> tuple[np.ndarray, np.ndarray]:
     """The loss's gradient in the view's radiance, and the gain that the frame lacks."""
-    drawn = camera.tone.encode(view)
-    error = (drawn - target.codes) * camera.slope.take(drawn.astype(np.uint8))
+    drawn = optics.tone.encode(view)
+    error = (drawn - target.codes) * optics.slope.take(drawn.astype(np.uint8))
     error += _OVER_WHITE - _OVER_WHITE / np.maximum(view, 1)
     error *= (~target.clipped | (error < 0)) & target.valid
     ours, theirs = drawn[:, ::4, ::4], target.codes[:, ::4, ::4]

@@ -9,12 +9,12 @@ import numpy as np
 
 from engine.estimate.edges import detailed
 from engine.fit.band import LEAST_COVER, two_surfaces
-from engine.fit.camera import Camera
 from engine.fit.fuse import Blend
 from engine.fit.matte import matted, unmixed
 from engine.fit.model import Model
+from engine.fit.optics import Optics
 from engine.fit.targets import Targets
-from engine.planes import doubled, halved, smoothed
+from engine.imaging.planes import doubled, halved, smoothed
 from engine.runtime import parallel
 
 # Fusing chooses slices as if pixels were this small. A start that is too soft would be taken for
@@ -23,12 +23,12 @@ _STRICT_PITCH = 0.5
 _SMOOTH_DEPTH = 0.4  # grid pixels of blur: up to this, interpolating depth crosses no edge
 
 
-def first_model(depth: np.ndarray, source: np.ndarray, camera: Camera, targets: Targets) -> Model:
+def first_model(depth: np.ndarray, source: np.ndarray, optics: Optics, targets: Targets) -> Model:
     """From the half-size maps of an `Estimate`, in grid pixels of blur."""
-    depths, cover = two_surfaces(depth, detailed(depth, targets.found.colour, camera.positions))
-    blend = Blend(np.stack([*depths, source]), camera.positions, _STRICT_PITCH, targets.half_valid)
+    depths, cover = two_surfaces(depth, detailed(depth, targets.found.colour, optics.positions))
+    blend = Blend(np.stack([*depths, source]), optics.positions, _STRICT_PITCH, targets.half_valid)
     codes = _fused(blend, lambda key: targets.target(key, 2).codes, targets.count)
-    radiance, band = camera.tone.decode(codes), depths[1] > depths[0]
+    radiance, band = optics.tone.decode(codes), depths[1] > depths[0]
     clean = (source < depth) & ~(band & (cover > 0.5))
     np.copyto(radiance[0], radiance[2], where=clean & ~band)
     np.copyto(radiance[1], radiance[2], where=clean)
@@ -38,49 +38,49 @@ def first_model(depth: np.ndarray, source: np.ndarray, camera: Camera, targets: 
     return Model.of(radiance[:2], depths, cover, 2)
 
 
-def rebanded(old: Model, camera: Camera, targets: Targets) -> Model:
+def rebanded(old: Model, optics: Optics, targets: Targets) -> Model:
     """Bands along the edges as they are now, keeping all that has been fitted."""
-    new = first_model(old.visible(), old.visible(), camera, targets)
-    same, radiance = old.band & new.band, new.sheets.radiance
-    cover = np.where(same, old.sheets.cover[0], np.where(new.band, new.sheets.cover[0], 1))
-    flat = old.sheets.flattened()
+    new = first_model(old.visible(), old.visible(), optics, targets)
+    same, radiance = old.band & new.band, new.surfaces.radiance
+    cover = np.where(same, old.surfaces.cover[0], np.where(new.band, new.surfaces.cover[0], 1))
+    flat = old.surfaces.flattened()
     np.copyto(radiance[0], flat, where=cover > 0.5)
     np.copyto(radiance[1], flat, where=cover <= 0.5)
-    np.copyto(radiance, old.sheets.radiance, where=same)
-    return Model.of(radiance, np.where(same, old.sheets.depth, new.sheets.depth), cover, 2)
+    np.copyto(radiance, old.surfaces.radiance, where=same)
+    return Model.of(radiance, np.where(same, old.surfaces.depth, new.surfaces.depth), cover, 2)
 
 
-def enlarged(old: Model, camera: Camera, targets: Targets) -> Model:
+def enlarged(old: Model, optics: Optics, targets: Targets) -> Model:
     """On the grid: detail from the frames, scaled to agree with what has been fitted."""
     stack, shape = targets.stack, targets.stack.shape
     band = doubled(old.band, shape, cv2.INTER_NEAREST) > 0
     depth, smooth = (
-        doubled(old.sheets.depth, shape, cv2.INTER_NEAREST),
-        doubled(old.sheets.depth, shape),
+        doubled(old.surfaces.depth, shape, cv2.INTER_NEAREST),
+        doubled(old.surfaces.depth, shape),
     )
     np.copyto(depth, smooth, where=abs(smooth - depth) < _SMOOTH_DEPTH)
     depth[1] = np.where(band, np.maximum(depth[1], depth[0] + 1e-3), depth[0])
-    cover = doubled(old.sheets.cover[0] * old.band, shape) / (doubled(old.band, shape) + 1e-9)
+    cover = doubled(old.surfaces.cover[0] * old.band, shape) / (doubled(old.band, shape) + 1e-9)
     cover = np.where(band, (1.3 * cover - 0.15).clip(LEAST_COVER, 1), 1)  # undoes the softening
 
-    positions = camera.for_slices(stack.keys).positions
+    positions = optics.for_slices(stack.keys).positions
     blend = Blend(depth if band.any() else depth[:1], positions, _STRICT_PITCH, targets.valid)
-    fused = camera.tone.decode(_fused(blend, lambda index: stack.codes(index)[0], len(stack)))
+    fused = optics.tone.decode(_fused(blend, lambda index: stack.codes(index)[0], len(stack)))
     if band.any():
-        fused[0], cover = matted(fused[0], cover, band, camera.dark)
+        fused[0], cover = matted(fused[0], cover, band, optics.dark)
 
-    def matched(sheet: int) -> np.ndarray:
-        radiance = fused[sheet % len(fused)] + camera.dark
-        wanted = old.sheets.radiance[sheet] + camera.dark
-        if sheet == 0:  # a band's front has a new cover, and below white its slice knows it best
+    def matched(surface: int) -> np.ndarray:
+        radiance = fused[surface % len(fused)] + optics.dark
+        wanted = old.surfaces.radiance[surface] + optics.dark
+        if surface == 0:  # a band's front has a new cover, and below white its slice knows it best
             wanted = np.where(old.band & (wanted < 1), halved(radiance), wanted)
         for _ in range(2):
             radiance *= doubled(wanted / halved(radiance), shape)
-        return np.maximum(radiance - camera.dark, 0)
+        return np.maximum(radiance - optics.dark, 0)
 
     radiance = np.stack(parallel(matched, range(2)))
     # Just outside a band, interpolation has mixed in its surfaces. Take the one that is seen.
-    behind = doubled(smoothed(old.band * (0.5 - old.sheets.cover[0]), 1.0), shape) > 0
+    behind = doubled(smoothed(old.band * (0.5 - old.surfaces.cover[0]), 1.0), shape) > 0
     np.copyto(radiance[0], radiance[1], where=behind & ~band)
     return Model.of(radiance, depth, cover, 1)
 

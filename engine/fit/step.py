@@ -6,19 +6,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.fit import adjoint
-from engine.fit.camera import Camera
 from engine.fit.colour import cover_step, radiance_step
 from engine.fit.depth import depth_moves, relaxed
 from engine.fit.focus import focus_step
 from engine.fit.model import Model, spill
+from engine.fit.optics import Optics
 from engine.fit.residual import residual
 from engine.fit.targets import Targets
-from engine.planes import doubled, halved, smoothed
-from engine.render.sheets import Sheets
+from engine.imaging.planes import doubled, halved, smoothed
+from engine.model.surfaces import Surfaces
+from engine.render import transpose
 from engine.runtime import parallel
 
-_CAMERA_RATE = 0.7  # the surfaces move at the same time, and make up part of the same error
+_OPTICS_RATE = 0.7  # the surfaces move at the same time, and make up part of the same error
 _STIFFNESS = 2e-5  # curvature for each slice below which depth moves with its surroundings
 _TRUSTED = 4e-4  # curvature that holds a pixel's depth as firmly as one neighbour pulls on it
 _BAND_RATE = 0.3  # for depth in the bands, where an error of cover looks like one of depth
@@ -27,44 +27,48 @@ _LEAST_SIGHT = 0.3  # share of a hidden surface that its step assumes the lens t
 
 
 def step(
-    model: Model, camera: Camera, targets: Targets, size: int, rate: float
-) -> tuple[Model, Camera]:
+    model: Model, optics: Optics, targets: Targets, size: int, rate: float
+) -> tuple[Model, Optics]:
     """`size` is the number of slices to render, and `rate` the share of a full step to take."""
-    keys, sheets, band = targets.next_keys(size), model.sheets, model.band
-    light = _at_half(sheets.flattened().max(0), model)
-    spilt = spill(light, camera)
+    keys, surfaces, band = targets.next_keys(size), model.surfaces, model.band
+    light = _at_half(surfaces.flattened().max(0), model)
+    spilt = spill(light, optics)
     calm = 1 / (1 + _GLARE * spilt)
-    found = residual(model, camera, targets, keys, calm)
+    found = residual(model, optics, targets, keys, calm)
 
-    cover, gradient = sheets.cover[0], found.gradient
-    d_radiance = gradient[adjoint.RADIANCE].reshape(sheets.radiance.shape)
-    d_cover = gradient[adjoint.COVER] + np.einsum("chw,chw->hw", d_radiance[0], sheets.radiance[0])
-    d_radiance, d_depth = _merged(d_radiance, model), _merged(gradient[adjoint.DEPTH], model)
+    cover, gradient = surfaces.cover[0], found.gradient
+    d_radiance = gradient[transpose.RADIANCE].reshape(surfaces.radiance.shape)
+    d_cover = gradient[transpose.COVER] + np.einsum(
+        "chw,chw->hw", d_radiance[0], surfaces.radiance[0]
+    )
+    d_radiance, d_depth = _merged(d_radiance, model), _merged(gradient[transpose.DEPTH], model)
     uncovered = 1 - smoothed(cover * band, 4 / model.pitch)
-    free = _freedom(light, spilt, camera, targets)
+    free = _freedom(light, spilt, optics, targets)
 
-    def radiance(sheet: int) -> np.ndarray:
+    def radiance(surface: int) -> np.ndarray:
         blurs = [
-            (sheets.depth[sheet] - np.float32(p)) / model.pitch for p in camera.positions[keys]
+            (surfaces.depth[surface] - np.float32(p)) / model.pitch for p in optics.positions[keys]
         ]
-        if sheet == 0:
+        if surface == 0:
             rates = rate * np.where(band, np.minimum(3 * cover, 1), 1)
             # Just inside an edge, an error of the veil must not be blamed on the surface in front.
             solid = smoothed(band * (2 * cover - 1), 6 / model.pitch)
             rates *= 1 - 0.75 * (3 * solid).clip(0, 1)
         else:
             rates = rate * np.where(band, 1 / np.maximum(uncovered, _LEAST_SIGHT), 1)
-        return radiance_step(sheets.radiance[sheet], d_radiance[sheet], blurs, rates, camera.dark)
+        return radiance_step(
+            surfaces.radiance[surface], d_radiance[surface], blurs, rates, optics.dark
+        )
 
-    def depth(sheet: int) -> np.ndarray:
-        own = cover if sheet == 0 else np.maximum(1 - cover, _LEAST_SIGHT * uncovered)
+    def depth(surface: int) -> np.ndarray:
+        own = cover if surface == 0 else np.maximum(1 - cover, _LEAST_SIGHT * uncovered)
         share = np.where(band, own, 1)
-        return _depth(model, sheet, d_depth[sheet] * share, share, free, targets, keys, rate)
+        return _depth(model, surface, d_depth[surface] * share, share, free, targets, keys, rate)
 
-    def front_cover(sheet: int) -> np.ndarray:
+    def front_cover(surface: int) -> np.ndarray:
         pull = d_cover * (rate / len(keys) ** 0.5)
         return np.where(
-            band, cover_step(sheets.radiance, cover, pull, model.pitch, camera.dark), cover
+            band, cover_step(surfaces.radiance, cover, pull, model.pitch, optics.dark), cover
         )
 
     jobs = [(radiance, 0), (depth, 0)]
@@ -74,31 +78,31 @@ def step(
     back, far, new_cover = rest or (front, near, cover)
 
     for key, gain in zip(keys, found.gains, strict=True):
-        targets.brighten(key, gain**_CAMERA_RATE)
+        targets.brighten(key, gain**_OPTICS_RATE)
     curvatures, visible = (
         targets.sensitivity[keys] * (calm + 0.05),
         _at_half(model.visible(), model),
     )
-    camera = focus_step(
-        camera,
+    optics = focus_step(
+        optics,
         keys,
         found.focus,
         curvatures,
         visible,
-        (_CAMERA_RATE if size < targets.count else 1) * rate**2,
+        (_OPTICS_RATE if size < targets.count else 1) * rate**2,
     )
     radiances = np.stack([front, np.where(band, back, front)])
-    moved = Sheets(
-        radiances, np.stack([new_cover, sheets.cover[1]]), _joined(model, near, far, camera)
+    moved = Surfaces(
+        radiances, np.stack([new_cover, surfaces.cover[1]]), _joined(model, near, far, optics)
     )
-    return replace(model, sheets=moved), camera
+    return replace(model, surfaces=moved), optics
 
 
 def _at_half(planes: np.ndarray, model: Model) -> np.ndarray:
     return planes if model.pitch == 2 else halved(planes)
 
 
-def _freedom(light: np.ndarray, spilt: np.ndarray, camera: Camera, targets: Targets) -> np.ndarray:
+def _freedom(light: np.ndarray, spilt: np.ndarray, optics: Optics, targets: Targets) -> np.ndarray:
     """From 0 to 1: how far each half-size pixel's gradient speaks of its own depth.
 
     A blank or dark pixel under a neighbour's blur could trim that blur by moving in front of it.
@@ -107,19 +111,19 @@ def _freedom(light: np.ndarray, spilt: np.ndarray, camera: Camera, targets: Targ
     texture = smoothed(np.square(root - smoothed(root, 2.0)), 1.5) + 1e-7
     own = texture / (texture + 0.3 * smoothed(targets.mean_sensitivity, 1.0))
     own *= targets.witnessed**2  # where something moved, few slices are left to compare
-    return own / (1 + _GLARE * spilt / (np.minimum(light, 0.5) + camera.dark))
+    return own / (1 + _GLARE * spilt / (np.minimum(light, 0.5) + optics.dark))
 
 
 def _merged(gradient: np.ndarray, model: Model) -> np.ndarray:
-    """Outside the bands there is one surface: give both sheets its gradient, in place."""
-    np.copyto(gradient[0], gradient[1], where=~model.band & (model.sheets.cover[0] == 0))
+    """Outside the bands there is one surface: give both surfaces its gradient, in place."""
+    np.copyto(gradient[0], gradient[1], where=~model.band & (model.surfaces.cover[0] == 0))
     np.copyto(gradient[1], gradient[0], where=~model.band)
     return gradient
 
 
 def _depth(
     model: Model,
-    sheet: int,
+    surface: int,
     gradient: np.ndarray,
     share: np.ndarray,
     free: np.ndarray,
@@ -127,7 +131,7 @@ def _depth(
     keys: list[int],
     rate: float,
 ) -> np.ndarray:
-    """One sheet's new depth. Moves are found at half size, which is all that the slices tell."""
+    """One surface's new depth. Moves are found at half size, which is all that the slices tell."""
     curvature = (targets.sensitivity[keys].sum(0) + len(keys) * targets.mean_sensitivity) / 2
     curvature *= free * _at_half(share, model)
     moves = depth_moves(_at_half(gradient, model) * free * free, curvature, len(keys) * _STIFFNESS)
@@ -136,13 +140,13 @@ def _depth(
     if model.pitch == 1:
         moves, trust = doubled(moves, share.shape), doubled(trust / 4, share.shape)
     doubt = np.where(model.band, np.float32(_BAND_RATE), 1)
-    return relaxed(model.sheets.depth[sheet] + moves * doubt, trust * share * doubt**2)
+    return relaxed(model.surfaces.depth[surface] + moves * doubt, trust * share * doubt**2)
 
 
-def _joined(model: Model, near: np.ndarray, far: np.ndarray, camera: Camera) -> np.ndarray:
-    """Outside the bands, take the sheet that moved less: the other was pulled across an edge."""
-    old = model.sheets.depth[0]
+def _joined(model: Model, near: np.ndarray, far: np.ndarray, optics: Optics) -> np.ndarray:
+    """Outside the bands, take the surface that moved less: the other was pulled across an edge."""
+    old = model.surfaces.depth[0]
     single = np.where(abs(near - old) < abs(far - old), near, far)
     depth = np.where(model.band, [near, np.maximum(near, far)], single)
-    first, last = map(float, camera.positions[[0, -1]])
-    return depth.clip(first - camera.span / 2 - 2, last + camera.span + 2)
+    first, last = map(float, optics.positions[[0, -1]])
+    return depth.clip(first - optics.span / 2 - 2, last + optics.span + 2)

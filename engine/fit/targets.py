@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
+from engine.align.stack import Stack, exposed
 from engine.estimate.survey import CLIPPED, Survey
-from engine.planes import doubled
+from engine.imaging.planes import doubled
 from engine.runtime import parallel
-from engine.stack import Stack, exposed
 
 _BASELINE = 0.7  # grid pixels of blur: slices closer than this differ mostly by noise
 _GOLDEN = (5**0.5 - 1) / 2  # steps of this, around a circle, stay evenly spread however many

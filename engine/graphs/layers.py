@@ -13,7 +13,7 @@ from engine.graphs.trace import FLOAT, Tensor, concat, graph, op
 KNOWN_FLOOR = 0.02  # a layer fades out where less than this share of its kernel sees it or beyond
 OPAQUE = 1 - 1e-5  # keeps the logarithm of a transmittance finite
 
-_SHEETS = {
+_SURFACES = {
     "front": "tiles 1 3 p",
     "back": "tiles 1 3 p",
     "cover": "tiles 1 1 p",
@@ -73,8 +73,8 @@ def _filter(spectrum: Tensor, upright: Tensor, oblique: Tensor, swap: Tensor) ->
     return spectrum * upright + op("Gather", halves, swap, axis=3).shaped_like(spectrum) * oblique
 
 
-class _Sheets:
-    """The chosen tiles' two sheets, and the share of each that falls into each layer."""
+class _Surfaces:
+    """The chosen tiles' two surfaces, and the share of each that falls into each layer."""
 
     def __init__(self, given: dict[str, Tensor]) -> None:
         self.front, self.back, self.cover, self.backed, self.front_bin, self.back_bin = (
@@ -97,19 +97,21 @@ class _Sheets:
         return beyond, beyond - offset.clip(0.0, 1.0)
 
 
-@graph(**_SHEETS, **_TRANSFORM, **_KERNEL)
+@graph(**_SURFACES, **_TRANSFORM, **_KERNEL)
 def blur_layers(**given: Tensor) -> tuple[Tensor, ...]:
-    """The tiles' premultiplied colour and opacity, then what `unblur_layers` needs."""
-    sheets, (upright, oblique) = _Sheets(given), _spectra(given)
+    """The tiles' premultiplied colour and opacity, then what `blur_layers_transposed` needs."""
+    surfaces, (upright, oblique) = _Surfaces(given), _spectra(given)
 
     def blur(flat: Tensor) -> Tensor:
         spectrum = given["analyse"] @ (_square(flat, given["analyse"]) @ given["analyse_t"])
         spectrum = _filter(spectrum, upright, oblique, given["swap"])
         return (given["synthesise"] @ spectrum) @ given["synthesise_t"]
 
-    front, back = sheets.front_in * sheets.cover, sheets.back_in * sheets.back_cover
-    light, area = blur(front * sheets.front + back * sheets.back), blur(front + back)
-    known = blur(sheets.front_beyond * sheets.cover + sheets.back_beyond * sheets.back_cover)
+    front, back = surfaces.front_in * surfaces.cover, surfaces.back_in * surfaces.back_cover
+    light, area = blur(front * surfaces.front + back * surfaces.back), blur(front + back)
+    known = blur(
+        surfaces.front_beyond * surfaces.cover + surfaces.back_beyond * surfaces.back_cover
+    )
     # Without occlusion nothing is divided by what is known and nothing blocks: layers add up.
     boost = 1 / known.clip(1 - given["occlusion"] * (1 - KNOWN_FLOOR))
     opacity = (area * boost).clip(0.0, OPAQUE)
@@ -121,7 +123,7 @@ def blur_layers(**given: Tensor) -> tuple[Tensor, ...]:
 
 
 @graph(
-    **_SHEETS,
+    **_SURFACES,
     **_TRANSFORM,
     slope="bins",
     light_error="n 1 3 t t",
@@ -133,16 +135,16 @@ def blur_layers(**given: Tensor) -> tuple[Tensor, ...]:
     upright="n m 1 s s",
     oblique="n m 1 s s",
 )
-def unblur_layers(**given: Tensor) -> Tensor:
-    """The adjoint of `blur_layers`: gradients of shape (n, 1, 9, p).
+def blur_layers_transposed(**given: Tensor) -> Tensor:
+    """The transpose of `blur_layers`: gradients of shape (n, 1, 9, p).
 
-    Channels: front and back radiance, each for a unit of its sheet's cover; the front's cover at
+    Channels: front and back radiance, each for a unit of its surface's cover; the front's cover at
     constant premultiplied light; front and back depth, again for a unit of cover.
     """
-    sheets = _Sheets(given)
+    surfaces = _Surfaces(given)
     opacity, through, boost = given["opacity"], given["through"], given["boost"]
 
-    def unblur(error: Tensor) -> Tensor:
+    def transposed(error: Tensor) -> Tensor:
         spectrum = given["synthesise_t"] @ (error @ given["synthesise"])
         spectrum = _filter(spectrum, given["upright"], given["oblique"], given["swap"])
         return (given["analyse_t"] @ (spectrum @ given["analyse"])).reshape(0, 0, 0, -1)
@@ -152,26 +154,27 @@ def unblur_layers(**given: Tensor) -> Tensor:
     hidden = op("CumSum", shown + direct * opacity, 1, exclusive=1, reverse=1)
     d_opacity = direct - hidden / (1 - opacity)
     unclamped = op("Less", boost, 0.999 / KNOWN_FLOOR).cast(FLOAT)
-    d_light = unblur((through * boost) * given["light_error"])
-    d_area = unblur(d_opacity * boost)
-    d_known = unblur((shown + d_opacity * opacity) * boost * (0 - unclamped))
+    d_light = transposed((through * boost) * given["light_error"])
+    d_area = transposed(d_opacity * boost)
+    d_known = transposed((shown + d_opacity * opacity) * boost * (0 - unclamped))
 
     def depth(offset: Tensor, d_in: Tensor) -> Tensor:
         whole = op("Floor", offset)
         rising, falling = (op("Equal", whole, value).cast(FLOAT) for value in (-1.0, 0.0))
         return rising * (d_in + d_known) - falling * d_in
 
-    d_front_in = (d_light * sheets.front).sum(2) + d_area
-    d_back_in = (d_light * sheets.back).sum(2) + d_area
-    d_back_cover = sheets.back_in * d_back_in + sheets.back_beyond * d_known
-    d_cover = sheets.front_in * d_area + sheets.front_beyond * d_known
-    present = sheets.back_cover / sheets.backed.clip(1e-3)
+    d_front_in = (d_light * surfaces.front).sum(2) + d_area
+    d_back_in = (d_light * surfaces.back).sum(2) + d_area
+    d_back_cover = surfaces.back_in * d_back_in + surfaces.back_beyond * d_known
+    d_cover = surfaces.front_in * d_area + surfaces.front_beyond * d_known
+    present = surfaces.back_cover / surfaces.backed.clip(1e-3)
     return concat(
         2,
-        (d_light * sheets.front_in).sum(1),
-        (d_light * (sheets.back_in * present)).sum(1),
-        (d_cover - (1 - sheets.revealed) * d_back_cover).sum(1),
-        depth(sheets.front_offset, d_front_in).sum(1) * given["slope"].look_up(sheets.front_bin),
-        (depth(sheets.back_offset, d_back_in) * present).sum(1)
-        * given["slope"].look_up(sheets.back_bin),
+        (d_light * surfaces.front_in).sum(1),
+        (d_light * (surfaces.back_in * present)).sum(1),
+        (d_cover - (1 - surfaces.revealed) * d_back_cover).sum(1),
+        depth(surfaces.front_offset, d_front_in).sum(1)
+        * given["slope"].look_up(surfaces.front_bin),
+        (depth(surfaces.back_offset, d_back_in) * present).sum(1)
+        * given["slope"].look_up(surfaces.back_bin),
     )

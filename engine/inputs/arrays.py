@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from engine.frames import Size
 from engine.inputs.pixels import resample, to_codes, to_rgb, white_of
 from engine.inputs.source import refusal
 from engine.inputs.still import Still, check_size
+from engine.model.frames import Size
 
 
 def read_arrays(arrays: dict[str, np.ndarray]) -> dict[str, Still]:

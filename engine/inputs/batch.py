@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 from engine.errors import InputError
-from engine.frames import Notify
 from engine.inputs.formats import read_stills
 from engine.inputs.jpeg import tags_despite_damage
 from engine.inputs.listing import (
@@ -22,6 +21,7 @@ from engine.inputs.listing import (
     left_out,
 )
 from engine.inputs.source import Source, printable, refusal, some_of
+from engine.model.frames import Notify
 
 MIN_PAUSE = 8.0  # seconds between bursts: longer than a camera stalls on a full buffer
 MIN_PAUSE_WHEN_SORTED = 120.0  # seconds, in a subfolder that somebody made for one subject

@@ -11,7 +11,6 @@ import numpy as np
 from PIL import Image
 
 from engine.errors import InputError
-from engine.frames import Burst, Frame, Notify, Size
 from engine.inputs import exif
 from engine.inputs.arrays import read_arrays
 from engine.inputs.formats import KIND_OF_SUFFIX, read_stills
@@ -20,6 +19,7 @@ from engine.inputs.pixels import from_pillow, turn, turned_size, widen
 from engine.inputs.source import Source, reading, refusal, some_of
 from engine.inputs.still import Still, check_count
 from engine.inputs.upright import orientations, similar_size
+from engine.model.frames import Burst, Frame, Notify, Size
 from focalfmt.limits import MAX_METADATA_BYTES
 
 Input = str | os.PathLike[str] | np.ndarray

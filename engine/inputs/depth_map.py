@@ -8,13 +8,13 @@ from pathlib import Path
 import cv2
 import numpy as np
 
-from engine.frames import Notify, Size
 from engine.inputs import png, tiff
 from engine.inputs.formats import kind_of_content, read_stills
 from engine.inputs.listing import expand
 from engine.inputs.pixels import resample, turn
 from engine.inputs.source import Source, reading, refusal, silence_opencv
 from engine.inputs.still import check_size
+from engine.model.frames import Notify, Size
 
 ASPECT_TOLERANCE = 0.03  # networks round a map's sides to a multiple of 14 or 32
 MAX_TINT = 0.02  # of the map's peak: the mean difference between the channels of a grey map

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import warnings
 
-from engine.frames import Notify
 from engine.inputs.heic import read_heic
 from engine.inputs.jpeg import read_jpeg
 from engine.inputs.png import read_png
@@ -14,6 +13,7 @@ from engine.inputs.still import Still
 from engine.inputs.tiff import read_tiff
 from engine.inputs.video import read_video
 from engine.inputs.webp import read_bmp, read_webp
+from engine.model.frames import Notify
 
 SUFFIXES = {  # pictures first, in the order in which copies of one shot are preferred
     "TIFF": ".tif .tiff",

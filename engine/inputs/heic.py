@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from engine.frames import Size
 from engine.inputs import exif
 from engine.inputs.pixels import resample, to_rgb
 from engine.inputs.profiles import of_coding
 from engine.inputs.source import Source, optional_decoder, refusal
 from engine.inputs.still import Still, check_size
+from engine.model.frames import Size
 
 
 def read_heic(source: Source) -> list[Still]:

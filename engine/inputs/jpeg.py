@@ -10,12 +10,12 @@ import cv2
 import numpy as np
 from PIL.JpegImagePlugin import JpegImageFile
 
-from engine.frames import Size
 from engine.inputs import exif
 from engine.inputs.pixels import from_pillow, resample
 from engine.inputs.profiles import profile
 from engine.inputs.source import Source, refusal
 from engine.inputs.still import Still, check_size
+from engine.model.frames import Size
 
 END_OF_IMAGE = b"\xff\xd9"
 SEARCH_BYTES = 1 << 20  # read at a time, in search of the end

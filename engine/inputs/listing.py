@@ -8,11 +8,11 @@ from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path, PurePath
 
-from engine.frames import Notify
 from engine.inputs import archive
 from engine.inputs.formats import KIND_OF_SUFFIX, SUFFIXES, kind_of_content
 from engine.inputs.names import natural_order, sorted_as_text
 from engine.inputs.source import Source, printable, reading, refusal, some_of
+from engine.model.frames import Notify
 
 SYSTEM_FOLDERS = ("__MACOSX", "@eaDir", "$RECYCLE.BIN", "System Volume Information")
 PREVIEW_SUFFIXES = (".thm", ".lrv", ".bak", ".tmp", ".part")  # pictures inside, but never frames

@@ -9,7 +9,7 @@ import cv2
 import numpy as np
 from PIL import Image
 
-from engine.frames import Size
+from engine.model.frames import Size
 
 ORIENTATIONS = range(1, 9)  # EXIF values; from 5 on, width and height change places
 FLOAT_OVERSHOOT = 2.0  # filters push 0-to-1 floats a little past 1; beyond this, 255 is white

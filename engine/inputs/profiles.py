@@ -8,6 +8,8 @@ from functools import cache
 
 import numpy as np
 
+from engine.model.tone import srgb_radiance
+
 PRIMARIES = {  # CIE x and y of red, green and blue. White is D65 in each.
     "Display P3": ((0.680, 0.320), (0.265, 0.690), (0.150, 0.060)),
     "BT.2020": ((0.708, 0.292), (0.170, 0.797), (0.131, 0.046)),
@@ -37,7 +39,7 @@ def profile(space: str) -> bytes:
     to_xyz *= np.linalg.solve(to_xyz, D65)
     adapt = np.linalg.solve(BRADFORD, np.diag((BRADFORD @ D50) / (BRADFORD @ D65)) @ BRADFORD)
     codes = np.linspace(0, 1, 256)
-    light = np.where(codes < 0.04045, codes / 12.92, ((codes + 0.055) / 1.055) ** 2.4)
+    light = srgb_radiance(codes)
     light = codes**ADOBE_GAMMA if space == "Adobe RGB" else light
     curve = (
         struct.pack(">4s4xI", b"curv", len(light)) + np.rint(light * 65535).astype(">u2").tobytes()

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from engine.frames import Size
 from engine.inputs.exif import Tags
 from engine.inputs.source import refusal
+from engine.model.frames import Size
 from focalfmt.limits import MAX_PIXELS, MAX_SIDE, MAX_SLICES
 
 

@@ -13,10 +13,10 @@ from collections.abc import Sequence
 import cv2
 import numpy as np
 
-from engine.frames import Notify, Size
 from engine.inputs.pixels import ORIENTATIONS, turn, turned_size
 from engine.inputs.source import reading, some_of
 from engine.inputs.still import Still
+from engine.model.frames import Notify, Size
 
 SIZE_TOLERANCE = 0.1  # of each side: what cropping after alignment elsewhere takes off
 SKETCH_SIDE = 32  # pixels: small enough to hide defocus and shake

@@ -19,11 +19,11 @@ from itertools import islice
 import cv2
 import numpy as np
 
-from engine.frames import Notify
 from engine.inputs.distinct import distinct_frames, sharpness
 from engine.inputs.jpeg import read_jpeg
 from engine.inputs.source import Source, refusal, silence_opencv
 from engine.inputs.still import Still, check_count, check_size
+from engine.model.frames import Notify
 
 MAX_VIDEO_FRAMES = 20_000  # 11 minutes at 30 a second: far longer than any sweep
 PLAYED_SHARE = 0.9  # of the declared frames; some containers only estimate their number

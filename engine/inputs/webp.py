@@ -9,11 +9,11 @@ import cv2
 import numpy as np
 from PIL.BmpImagePlugin import BmpImageFile
 
-from engine.frames import Size
 from engine.inputs import exif
 from engine.inputs.pixels import resample
 from engine.inputs.source import Source, refusal, silence_opencv
 from engine.inputs.still import Still, check_size
+from engine.model.frames import Size
 from focalfmt.limits import MAX_METADATA_BYTES
 
 SIZE_BYTES = 10  # at the start of a chunk, enough to hold the picture's size

@@ -11,11 +11,11 @@ from functools import cached_property
 
 import numpy as np
 
+from engine.imaging.resample import linear_weights, strips
+from engine.model.tone import Tone
 from engine.render.draw import draw
 from engine.render.lens import Lens
 from engine.render.pyramid import Pyramid
-from engine.render.resample import linear_weights, strips
-from engine.render.tone import Tone
 from engine.runtime import parallel, run
 
 # A disc of radius r keeps about exp(-c r²) of a band's contrast.
@@ -36,7 +36,10 @@ class Canvas:
         self._kind = np.uint8 if tone.white == 255 else np.uint16
 
     def paint(self, lenses: Sequence[Lens], *, occlusion: bool) -> np.ndarray:
-        drawing, own = draw(self.pyramid, lenses, occlusion=occlusion), self.pyramid.sheets(0).shape
+        drawing, own = (
+            draw(self.pyramid, lenses, occlusion=occlusion),
+            self.pyramid.surfaces(0).shape,
+        )
         picture = np.empty((*self._shape, 3), self._kind)
         if self._shape == own:
             parallel(lambda strip: self._code(drawing(strip)[0], picture[strip]), strips(*own))
@@ -74,13 +77,13 @@ class Canvas:
 
     @cached_property
     def _base(self) -> np.ndarray:
-        return self._tone.encode(self.pyramid.sheets(0).flattened())
+        return self._tone.encode(self.pyramid.surfaces(0).flattened())
 
     @cached_property
     def _nearest(self) -> np.ndarray:
         """The bin of the nearest surface that touches each pixel: an edge's detail is its own."""
-        sheets = self.pyramid.sheets(0)
-        bins = self.pyramid.bins(np.where(sheets.cover[0] > 0.3, *sheets.depth))
+        surfaces = self.pyramid.surfaces(0)
+        bins = self.pyramid.bins(np.where(surfaces.cover[0] > 0.3, *surfaces.depth))
         for lines in (bins, bins.T):
             before = lines.copy(order="K")
             np.minimum(lines[1:], before[:-1], out=lines[1:])

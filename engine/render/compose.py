@@ -8,14 +8,14 @@ from functools import partial
 
 import numpy as np
 
+from engine.imaging.resample import linear_weights, resize, strips
 from engine.render.layers import Group
 from engine.render.pyramid import BACKDROP_LEVEL, Pyramid
-from engine.render.resample import linear_weights, resize, strips
 from engine.runtime import parallel, run
 
 
 @dataclass(frozen=True)
-class Stack:
+class Composite:
     """The groups, gathered from the coarsest level up. Keys are levels."""
 
     shape: tuple[int, int]
@@ -66,23 +66,23 @@ def _gather(
     coarsest = max(own, default=0)
     if backdrop:
         coarsest += 1
-        shape = pyramid.sheets(coarsest).shape
+        shape = pyramid.surfaces(coarsest).shape
         extent = (n * 2.0 ** (coarsest - BACKDROP_LEVEL) for n in shape)
         gathered[coarsest] = resize(pyramid.backdrop, shape, (next(extent), next(extent)))
     elif own:
         gathered[coarsest] = own[coarsest]
     for index in range(coarsest - 1, 0, -1):
-        shape, coarse = pyramid.sheets(index).shape, gathered[index + 1]
+        shape, coarse = pyramid.surfaces(index).shape, gathered[index + 1]
         fine = own[index] if index in own else np.zeros((4, *shape), np.float32)
         gathered[index] = by_strips(partial(_merge_rows, graph, name, fine, coarse), shape)
     return gathered
 
 
-def stack(pyramid: Pyramid, groups: list[Group], *, backdrop: bool = True) -> Stack:
+def composed(pyramid: Pyramid, groups: list[Group], *, backdrop: bool = True) -> Composite:
     near = {group.index: group.rgba for group in groups if group.near}
     far = {group.index: group.rgba for group in groups if not group.near}
-    return Stack(
-        pyramid.sheets(0).shape,
+    return Composite(
+        pyramid.surfaces(0).shape,
         far.pop(0, None),
         _gather(pyramid, near, "coarse_over_fine", "under", backdrop=False),
         _gather(pyramid, far, "fine_over_coarse", "top", backdrop=backdrop),

@@ -6,11 +6,11 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from engine.render.compose import stack
+from engine.imaging.resample import resize
+from engine.render.compose import composed
 from engine.render.layers import blur
 from engine.render.lens import Lens
 from engine.render.pyramid import Pyramid
-from engine.render.resample import resize
 
 # Takes rows, and gives their radiance and the share of them that blurred near layers leave open.
 Drawing = Callable[[slice], tuple[np.ndarray, np.ndarray | None]]
@@ -21,7 +21,7 @@ def draw(pyramid: Pyramid, lenses: Sequence[Lens], *, occlusion: bool) -> Drawin
         summed = _added(pyramid, lenses)
         return lambda strip: (summed[:, strip], None)
     *nearer, farthest = (
-        stack(pyramid, blur(pyramid, lens), backdrop=lens is lenses[-1]) for lens in lenses
+        composed(pyramid, blur(pyramid, lens), backdrop=lens is lenses[-1]) for lens in lenses
     )
 
     def rows(strip: slice) -> tuple[np.ndarray, np.ndarray | None]:
@@ -38,7 +38,7 @@ def draw(pyramid: Pyramid, lenses: Sequence[Lens], *, occlusion: bool) -> Drawin
 
 def _added(pyramid: Pyramid, lenses: Sequence[Lens]) -> np.ndarray:
     """Every layer's light added up, over the sum of their weights: nothing blocks anything."""
-    shape = pyramid.sheets(0).shape
+    shape = pyramid.surfaces(0).shape
     total = np.zeros((4, *shape), np.float32)
     for lens in lenses:
         for group in blur(pyramid, lens, occlusion=False):

@@ -51,7 +51,7 @@ def tiled(planes: np.ndarray, level: Level) -> np.ndarray:
 def blur(
     pyramid: Pyramid, lens: Lens, *, occlusion: bool = True, keep: bool = False
 ) -> list[Group]:
-    """The groups, near to far. With `keep`, their batches hold what the adjoint needs."""
+    """The groups, near to far. With `keep`, their batches hold what the transpose needs."""
     levels = lens.levels(lens.layers)
     sides = levels * np.sign(lens.layers)
     groups = [
@@ -90,7 +90,7 @@ def _plan(pyramid: Pyramid, lens: Lens, layers: np.ndarray, side: int, occlusion
     wanted = (present & (near < layers + 1) & (far > layers - 1)).any(axis=1)
     counts = wanted.sum(axis=1)
 
-    height, width = pyramid.sheets(0).shape
+    height, width = pyramid.surfaces(0).shape
     corner = np.hypot(height, width) / 2
     x, y = (
         np.asarray(

@@ -1,4 +1,4 @@
-"""The sheets at every power-of-two scale, cut into tiles. Wide blurs run on the small ones."""
+"""The surfaces at every power-of-two scale, cut into tiles. Wide blurs run on the small ones."""
 
 from __future__ import annotations
 
@@ -8,8 +8,8 @@ from functools import cached_property
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from engine.model.surfaces import Surfaces
 from engine.render.grade import Grade, Tiling
-from engine.render.sheets import Sheets
 from engine.runtime import parallel
 
 BINS = 4096  # steps in which depth is looked up
@@ -20,19 +20,19 @@ _PRESENT = 2e-4  # less cover than this does not earn a tile another layer
 class Level:
     """One scale's tiles, as the inputs of the layer graphs."""
 
-    def __init__(self, sheets: Sheets, tiling: Tiling, bins: np.ndarray) -> None:
-        self.shape, self.tiling = sheets.shape, tiling
+    def __init__(self, surfaces: Surfaces, tiling: Tiling, bins: np.ndarray) -> None:
+        self.shape, self.tiling = surfaces.shape, tiling
         self.counts = tuple(-(-n // tiling.stride) for n in self.shape)
         self.inputs = {
-            "front": self._cut(sheets.radiance[0]),
-            "back": self._cut(sheets.radiance[1]),
-            "cover": self._cut(sheets.cover[:1]),
-            "backed": self._cut(sheets.cover[1:]),
+            "front": self._cut(surfaces.radiance[0]),
+            "back": self._cut(surfaces.radiance[1]),
+            "cover": self._cut(surfaces.cover[:1]),
+            "backed": self._cut(surfaces.cover[1:]),
             "front_bin": self._cut(bins[:1]),
             "back_bin": self._cut(bins[1:]),
         }
         spans = [self._span("front_bin", "cover"), self._span("back_bin", "backed")]
-        self.nearest, self.farthest = np.stack(spans, axis=2)  # bins, each (tiles, sheet)
+        self.nearest, self.farthest = np.stack(spans, axis=2)  # bins, each (tiles, surface)
         self.rows, self.columns = np.divmod(np.arange(len(self.nearest)), self.counts[1])
 
     def _cut(self, planes: np.ndarray) -> np.ndarray:
@@ -47,7 +47,7 @@ class Level:
         return tiles.reshape(-1, 1, len(planes), side * side)
 
     def _span(self, bin_name: str, cover_name: str) -> np.ndarray:
-        """Each tile's lowest and highest bin. They are the wrong way round for an absent sheet."""
+        """Each tile's lowest and highest bin: the wrong way round for an absent surface."""
         bins = self.inputs[bin_name][:, 0, 0]
         absent = (self.inputs[cover_name][:, 0, 0] < _PRESENT) * np.int32(BINS)
         return np.stack([(bins + absent).min(1), (bins - absent).max(1)]).clip(0, BINS - 1)
@@ -56,16 +56,16 @@ class Level:
 class Pyramid:
     """Levels are made when they are first needed. `pitch` is the finest pixel, in grid pixels."""
 
-    def __init__(self, sheets: Sheets, grade: Grade, pitch: float = 1.0) -> None:
+    def __init__(self, surfaces: Surfaces, grade: Grade, pitch: float = 1.0) -> None:
         self.grade, self.pitch = grade, pitch
-        self._sheets, self._levels = [sheets], dict[int, Level]()
-        near, far = float(sheets.depth.min()), float(sheets.depth.max())
+        self._surfaces, self._levels = [surfaces], dict[int, Level]()
+        near, far = float(surfaces.depth.min()), float(surfaces.depth.max())
         self.depths = np.linspace(near, max(far, near + 1e-3), BINS)
 
-    def sheets(self, index: int) -> Sheets:
-        while len(self._sheets) <= index:
-            self._sheets.append(self._sheets[-1].halved())
-        return self._sheets[index]
+    def surfaces(self, index: int) -> Surfaces:
+        while len(self._surfaces) <= index:
+            self._surfaces.append(self._surfaces[-1].halved())
+        return self._surfaces[index]
 
     def bins(self, depth: np.ndarray) -> np.ndarray:
         near, step = np.float32(self.depths[0]), np.float32(self.depths[1] - self.depths[0])
@@ -73,8 +73,8 @@ class Pyramid:
 
     def level(self, index: int) -> Level:
         if index not in self._levels:
-            sheets, tiling = self.sheets(index), self.grade.tiling(index)
-            self._levels[index] = Level(sheets, tiling, self.bins(sheets.depth))
+            surfaces, tiling = self.surfaces(index), self.grade.tiling(index)
+            self._levels[index] = Level(surfaces, tiling, self.bins(surfaces.depth))
         return self._levels[index]
 
     def prepare(self, indices: Sequence[int]) -> None:
@@ -84,11 +84,11 @@ class Pyramid:
             for index in indices:
                 if index:
                     self.level(index)
-            self.sheets(max(indices) + 1)
+            self.surfaces(max(indices) + 1)
             _ = self.backdrop
 
         parallel(lambda work: work(), [coarser] + (0 in indices) * [lambda: self.level(0)])
 
     @cached_property
     def backdrop(self) -> np.ndarray:
-        return self.sheets(BACKDROP_LEVEL).backdrop(self.pitch * 2**BACKDROP_LEVEL)
+        return self.surfaces(BACKDROP_LEVEL).backdrop(self.pitch * 2**BACKDROP_LEVEL)

@@ -10,14 +10,14 @@ from functools import cache, cached_property, partial
 import numpy as np
 
 from engine.errors import InputError
+from engine.imaging.resample import resize
+from engine.model.surfaces import Surfaces
+from engine.model.tone import Tone
 from engine.render import request
 from engine.render.canvas import Canvas
 from engine.render.grade import DRAFT, NORMAL, SMALL
 from engine.render.pyramid import Pyramid
-from engine.render.resample import resize
-from engine.render.sheets import Sheets
 from engine.render.table import Table
-from engine.render.tone import Tone
 from engine.render.unpack import scaled_codes, scaled_picture, unpack
 from focalfmt import Scene
 
@@ -39,7 +39,7 @@ class Refocuser:
         self._table = Table(scene.kernels)
         self._grid = scene.depth.shape[0], scene.depth.shape[1]
         self._lock = threading.Lock()
-        self._sheets: dict[tuple[bool, bool], Sheets] = {}
+        self._surfaces: dict[tuple[bool, bool], Surfaces] = {}
         self._canvases: dict[tuple[tuple[int, int], bool, bool], Canvas] = {}
 
     def render(
@@ -103,22 +103,22 @@ class Refocuser:
     def _canvas(self, shape: tuple[int, int], dual: bool, bokeh: bool) -> Canvas:
         canvas = self._canvases.pop((shape, dual, bokeh), None)
         if canvas is None:
-            if (dual, bokeh) not in self._sheets:
-                sheets = unpack(self.scene, self._grid_codes, self._tone, dual=dual, bokeh=bokeh)
-                self._sheets = {(dual, bokeh): sheets}
-            pyramid = self._pyramid(self._sheets[dual, bokeh], shape)
+            if (dual, bokeh) not in self._surfaces:
+                surfaces = unpack(self.scene, self._grid_codes, self._tone, dual=dual, bokeh=bokeh)
+                self._surfaces = {(dual, bokeh): surfaces}
+            pyramid = self._pyramid(self._surfaces[dual, bokeh], shape)
             canvas = Canvas(pyramid, self._tone, shape, self._sharp(shape))
         self._canvases[shape, dual, bokeh] = canvas
         if len(self._canvases) > _SIZES_KEPT:
             del self._canvases[next(iter(self._canvases))]
         return canvas
 
-    def _pyramid(self, sheets: Sheets, shape: tuple[int, int]) -> Pyramid:
+    def _pyramid(self, surfaces: Surfaces, shape: tuple[int, int]) -> Pyramid:
         if shape == (self.scene.height, self.scene.width):
-            return Pyramid(sheets, SMALL if math.prod(self._grid) < _SMALL_PIXELS else NORMAL)
+            return Pyramid(surfaces, SMALL if math.prod(self._grid) < _SMALL_PIXELS else NORMAL)
         preview = max(shape) <= _PREVIEW_SIDE
         pitch = (_PREVIEW_PITCH if preview else _VIEW_PITCH) * max(self._grid) / max(shape)
         if pitch <= 1:
-            return Pyramid(sheets, NORMAL)
+            return Pyramid(surfaces, NORMAL)
         rows, columns = (max(1, round(n / pitch)) for n in self._grid)
-        return Pyramid(sheets.resized((rows, columns)), DRAFT if preview else NORMAL, pitch)
+        return Pyramid(surfaces.resized((rows, columns)), DRAFT if preview else NORMAL, pitch)

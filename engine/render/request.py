@@ -7,8 +7,8 @@ import re
 from collections.abc import Iterable, Sequence
 from numbers import Integral, Real
 
-from engine import EFFECTS
 from engine.errors import InputError
+from engine.model.effects import EFFECTS
 
 Range = tuple[float, float]  # the nearest and the farthest slice that is sharp
 Focus = float | str | Sequence[float | Sequence[float]]

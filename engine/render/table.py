@@ -24,7 +24,7 @@ def extended(x: np.ndarray, xs: np.ndarray, ys: np.ndarray) -> np.ndarray:
 
 
 class Table:
-    """Here *depth* is in grid pixels of blur behind slice 0, as in `Sheets`."""
+    """Here *depth* is in grid pixels of blur behind slice 0, as in `Surfaces`."""
 
     def __init__(self, kernels: Kernels) -> None:
         self._kernels = kernels

@@ -1,13 +1,13 @@
-"""From a stored Scene to the renderer's sheets."""
+"""From a stored Scene to the renderer's surfaces."""
 
 from __future__ import annotations
 
 import numpy as np
 
-from engine.render.resample import resize
-from engine.render.sheets import Sheets
+from engine.imaging.resample import resize
+from engine.model.surfaces import Surfaces
+from engine.model.tone import Tone
 from engine.render.table import Table
-from engine.render.tone import Tone
 from focalfmt import Scene
 
 
@@ -29,18 +29,18 @@ def scaled_picture(scene: Scene, shape: tuple[int, int], larger: np.ndarray | No
     return np.ascontiguousarray(planes.transpose(1, 2, 0))
 
 
-def unpack(scene: Scene, codes: np.ndarray, tone: Tone, *, dual: bool, bokeh: bool) -> Sheets:
+def unpack(scene: Scene, codes: np.ndarray, tone: Tone, *, dual: bool, bokeh: bool) -> Surfaces:
     """`codes` is the picture on the grid."""
     grid, table = (codes.shape[1], codes.shape[2]), Table(scene.kernels)
     radiance = tone.decode(codes)
     if bokeh and scene.highlights is not None:
         radiance *= scene.highlights.factors(grid).transpose(2, 0, 1)
     if scene.dual is None or not dual:
-        return Sheets.single(radiance, table.depth(scene.visible_depth()))
+        return Surfaces.single(radiance, table.depth(scene.visible_depth()))
     cover, behind, colour = scene.dual.dense(grid)
     hidden = Tone(scene.response, int(np.iinfo(colour.dtype).max)).decode(colour.transpose(2, 0, 1))
     if bokeh and scene.dual.highlights is not None:
         hidden *= scene.dual.highlights.factors(grid).transpose(2, 0, 1)
     depth = table.depth(scene.depth)
     behind = np.maximum(table.depth(behind), depth)
-    return Sheets.single(radiance, depth).with_dual(cover / np.float32(255), hidden, behind)
+    return Surfaces.single(radiance, depth).with_dual(cover / np.float32(255), hidden, behind)

@@ -11,7 +11,7 @@ import numpy as np
 
 from engine import runtime
 from engine.errors import InputError
-from engine.frames import Size
+from engine.model.frames import Size
 from engine.simulator.garden import garden
 from engine.simulator.optics import Layer, expose, moved
 

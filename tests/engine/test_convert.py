@@ -6,7 +6,7 @@ import pytest
 
 import engine
 import focalfmt
-from engine import stack
+from engine.align import stack
 from engine.simulator import Layer, simulate_burst
 
 SIZE, SLICES, BLUR = (300, 200), 8, 1.7

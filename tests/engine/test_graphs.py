@@ -10,8 +10,8 @@ from numpy.testing import assert_allclose
 from engine.estimate.bank import RADII, Bank
 from engine.graphs import analysis
 from engine.graphs.__main__ import FOLDER, exports
-from engine.render.resample import linear_weights, resize
-from engine.render.tone import Tone, srgb_response
+from engine.imaging.resample import linear_weights, resize
+from engine.model.tone import Tone, srgb_response
 from engine.runtime import run
 
 

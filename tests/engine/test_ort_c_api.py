@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 from onnx import helper
 
-from engine import ort_c_api, runtime
+from engine import runtime
+from engine.runtime import c_api
 
 
 @pytest.fixture(autouse=True)
@@ -16,7 +17,7 @@ def library_from_the_wheel(monkeypatch):
     libraries = [*folder.glob("libonnxruntime.so*"), *folder.glob("libonnxruntime.*dylib")]
     if not libraries:
         pytest.skip("this onnxruntime wheel ships no C library")
-    monkeypatch.setattr(ort_c_api, "LIBRARY", str(libraries[0]))
+    monkeypatch.setattr(c_api, "LIBRARY", str(libraries[0]))
 
 
 def scaling(dtype):
@@ -40,7 +41,7 @@ def scaling(dtype):
         ],
     )
     model = helper.make_model(graph, ir_version=8, opset_imports=[helper.make_opsetid("", 17)])
-    return ort_c_api.Session(model.SerializeToString())
+    return c_api.Session(model.SerializeToString())
 
 
 HALF = np.array(0.5, np.float32)
@@ -88,14 +89,14 @@ def test_the_runtimes_errors_are_raised_in_its_own_words():
     with pytest.raises(RuntimeError, match="Unexpected input data type"):
         scaling(np.uint8).run({"x": HALF, "gain": HALF})
     with pytest.raises(RuntimeError, match="protobuf"):
-        ort_c_api.Session(b"not a graph")
+        c_api.Session(b"not a graph")
 
 
 def test_providers_are_listed():
-    assert "CPUExecutionProvider" in ort_c_api.available_providers()
+    assert "CPUExecutionProvider" in c_api.available_providers()
 
 
 def test_a_missing_library_is_named(monkeypatch):
-    monkeypatch.setattr(ort_c_api, "LIBRARY", "libabsent.so")
+    monkeypatch.setattr(c_api, "LIBRARY", "libabsent.so")
     with pytest.raises(ImportError, match=r"install onnxruntime, or put libabsent\.so"):
-        ort_c_api._function_table()
+        c_api._function_table()

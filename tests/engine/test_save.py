@@ -6,7 +6,7 @@ import pytest
 from PIL import Image
 
 from engine import InputError
-from engine.save import eight_bits, save_picture
+from engine.outputs.save import eight_bits, save_picture
 from tests.tools.planes import PROFILE, Tag, two_planes
 
 SUFFIXES = [".jpg", ".JPEG", ".png", ".webp", ".tif"]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import engine
-from engine.render.tone import Tone
+from engine.model.tone import Tone
 from tests.focalfmt.scenes import any_scene
 
 

@@ -10,7 +10,7 @@ from engine.errors import InputError
 from tools.cli import arguments, console, outputs
 
 if TYPE_CHECKING:
-    from engine.frames import Notify
+    from engine.model.frames import Notify
     from focalfmt import Scene
 
 

@@ -31,7 +31,7 @@ def register(commands: arguments.Commands) -> None:
 def run(options: arguments.Options) -> None:
     import engine
     import focalfmt
-    from engine.save import save_picture
+    from engine.outputs.save import save_picture
     from tools.export import Export, write_page
     from tools.showcase import showcase
 
@@ -60,8 +60,8 @@ def run(options: arguments.Options) -> None:
 def _simulate(folder: Path) -> list[Path]:
     from PIL import Image
 
+    from engine.outputs.save import QUALITY
     from engine.runtime import parallel
-    from engine.save import QUALITY
     from engine.simulator import simulate_burst
 
     paths = [folder / f"garden_{number:02}.jpg" for number in range(SLICES)]

@@ -40,7 +40,7 @@ def run(options: arguments.Options) -> None:
     from statistics import fmean
 
     import focalfmt
-    from engine.save import check_format, save_picture
+    from engine.outputs.save import check_format, save_picture
     from tools.evaluation import comparison_sheet, evaluate
 
     scene = focalfmt.read(options.file)

@@ -57,7 +57,7 @@ def register(commands: arguments.Commands) -> None:
 def run(options: arguments.Options) -> None:
     import engine
     import focalfmt
-    from engine.save import check_format
+    from engine.outputs.save import check_format
     from tools.export import WRITERS, Export, write_slice
 
     files = {name: path for name in FILES if (path := getattr(options, name))}

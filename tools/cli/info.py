@@ -56,7 +56,7 @@ def run(options: arguments.Options) -> None:
 
 def _facts(path: Path) -> dict[str, Any]:
     import focalfmt
-    from engine.save import Tag, exif_for
+    from engine.outputs.save import Tag, exif_for
 
     scene = focalfmt.read(path)
     exif = exif_for(scene, (scene.width, scene.height), keep_location=True)

@@ -67,7 +67,7 @@ def register(commands: arguments.Commands) -> None:
 def run(options: arguments.Options) -> None:
     import engine
     import focalfmt
-    from engine.save import check_format, save_picture
+    from engine.outputs.save import check_format, save_picture
 
     outputs.check(options.output, inputs=[options.file])
     scene = focalfmt.read(options.file)

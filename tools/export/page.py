@@ -14,7 +14,7 @@ from string import Template
 import numpy as np
 from PIL import Image
 
-from engine.save import Tag, exif_for
+from engine.outputs.save import Tag, exif_for
 from tools.export.source import Advance, Export
 
 SIDE = 1280  # pixels

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from PIL import Image, ImageCms
 
-from engine.frames import Notify
-from engine.save import eight_bits
+from engine.model.frames import Notify
+from engine.outputs.save import eight_bits
 from focalfmt import Scene
 
 if TYPE_CHECKING:

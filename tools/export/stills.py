@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from PIL import Image
 
-from engine.save import PNG_EFFORT, save_picture
+from engine.outputs.save import PNG_EFFORT, save_picture
 from tools.export.source import Advance, Export
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from engine.errors import InputError
-from engine.frames import Notify
+from engine.model.frames import Notify
 from tools.study.composite import load_measure
 
 __all__ = ["load_measure", "run"]

@@ -20,8 +20,8 @@ import numpy as np
 from engine.align import register
 from engine.errors import InputError
 from engine.estimate import first_depth
-from engine.frames import Notify
 from engine.inputs import open_burst
+from engine.model.frames import Notify
 from tools.study.composite import FocusMeasure, composite, load_measure
 from tools.study.measures import PAPER_FIVE
 from tools.study.stacks import about, aligned, notes_on

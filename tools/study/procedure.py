@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from engine.errors import InputError
-from engine.frames import Burst, Notify
+from engine.model.frames import Burst, Notify
 from focalfmt.atomic import replacing
 from tools.study import charts
 from tools.study.clusters import distance_sums

@@ -10,7 +10,7 @@ import numpy as np
 
 from engine.align import register
 from engine.errors import InputError
-from engine.frames import Burst, Notify, Size
+from engine.model.frames import Burst, Notify, Size
 from engine.runtime import parallel
 from tools.study.measures import CODES, respond
 from tools.study.stacks import aligned, scaled

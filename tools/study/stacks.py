@@ -10,9 +10,9 @@ import numpy as np
 
 from engine.align import View
 from engine.errors import InputError
-from engine.frames import Burst, Notify, Size
 from engine.inputs import open_burst
 from engine.inputs.formats import KIND_OF_SUFFIX
+from engine.model.frames import Burst, Notify, Size
 
 PIXELS = 1_000_000  # the size of the paper's experiments; larger frames are scaled down to it
 

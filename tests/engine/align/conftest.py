@@ -8,7 +8,7 @@ import pytest
 
 from engine.align import Registration, register
 from engine.align.motion import lattice
-from engine.frames import Burst, Frame
+from engine.model.frames import Burst, Frame
 from engine.simulator import simulate_burst
 
 

@@ -6,7 +6,7 @@ import pytest
 
 from engine.align import View
 from engine.align.motion import Motion, lattice
-from engine.frames import Frame
+from engine.model.frames import Frame
 
 SOURCE, SIZE = (800, 600), (760, 580)
 MATRIX = np.array([[0.95, 0.01, 0.06], [-0.01, 0.97, 0.005], [0, 0, 1]])

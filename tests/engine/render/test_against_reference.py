@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import engine
-from engine.render.tone import srgb_response
+from engine.model.tone import srgb_response
 from focalfmt import Dual, Highlights, Kernels, Picture, Scene, reference, tiles
 
 ROWS, COLUMNS, SLICES = 72, 100, 6

@@ -11,7 +11,7 @@ from numpy.testing import assert_array_equal
 
 import engine
 import focalfmt
-from engine.render.tone import srgb_response
+from engine.model.tone import srgb_response
 from engine.simulator import simulate_burst
 from focalfmt import Kernels, Picture, Scene, reference
 

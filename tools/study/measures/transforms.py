@@ -41,7 +41,7 @@ def wavelet_bands(grey: np.ndarray) -> list[np.ndarray]:
         for down in (DB6_LOW, DB6_HIGH):
             kept = np.zeros_like(padded)
             kept[::2, ::2] = filtered(padded, across, down)[::2, ::2]
-            # The added tap moves the even filter's centre, which makes this the exact adjoint.
+            # The added tap moves the even filter's centre, which makes this the exact transpose.
             band = filtered(kept, np.r_[0, across[::-1]], np.r_[0, down[::-1]])
             bands.append(band[MARGIN:-MARGIN, MARGIN:-MARGIN])
     return bands

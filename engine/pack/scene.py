@@ -1,4 +1,4 @@
-"""From the fitted sheets and camera to a Scene, as it is stored."""
+"""From the fitted surfaces and optics to a Scene, as it is stored."""
 
 from __future__ import annotations
 
@@ -8,12 +8,12 @@ from typing import Any
 import cv2
 import numpy as np
 
-from engine.fit.camera import Camera
 from engine.fit.fitted import Fitted
-from engine.frames import Burst, Frame, scaled
-from engine.planes import filled
+from engine.fit.optics import Optics
+from engine.imaging.planes import filled
+from engine.model.frames import Burst, Frame, scaled
+from engine.model.tone import Tone
 from engine.render.table import extended
-from engine.render.tone import Tone
 from engine.runtime import parallel
 from focalfmt import Dual, Highlights, Kernels, Picture, Scene, limits, tiles
 from focalfmt.scene import GAIN_STEPS
@@ -25,17 +25,17 @@ _HIDDEN_QUALITY = 88  # for what lies behind edges, which is only ever seen in p
 _THUMBNAIL_SIDE = 320
 
 
-def scene(
+def packed(
     fitted: Fitted, pixels: np.ndarray, burst: Burst, frames: Sequence[Frame], lossless: bool
 ) -> Scene:
     """`pixels` is the full-size all-in-focus picture, and `frames` run from near to far."""
-    tone = Tone(fitted.camera.response, np.iinfo(pixels.dtype).max)
+    tone = Tone(fitted.optics.response, np.iinfo(pixels.dtype).max)
 
     def picture() -> Picture:
         return Picture.lossless(pixels) if lossless else Picture.jpeg(pixels, _QUALITY[burst.lossy])
 
     def rest() -> dict:
-        depth = np.where(fitted.cover > 0, fitted.sheets.depth[0], fitted.sheets.depth[1])
+        depth = np.where(fitted.cover > 0, fitted.surfaces.depth[0], fitted.surfaces.depth[1])
         return {
             "depth": _stored_depth(depth, fitted.positions),
             "dual": _dual_pixels(fitted, tone, lossless),
@@ -48,8 +48,8 @@ def scene(
     distances = [frame.focus_distance for frame in frames]
     return Scene(
         picture=coded,
-        kernels=_kernels(fitted.camera),
-        response=fitted.camera.response,
+        kernels=_kernels(fitted.optics),
+        response=fitted.optics.response,
         sources=tuple(frame.name for frame in frames),
         focus_distances=None if None in distances else np.array(distances, np.float32),
         exif=burst.exif,
@@ -58,12 +58,12 @@ def scene(
     )
 
 
-def _kernels(camera: Camera) -> Kernels:
-    offsets = camera.positions[:, None] - camera.positions
-    radius = abs(offsets) * np.where(offsets < 0, *camera.scales.T) * camera.swell
-    eye, soft = (np.full(radius.shape, v, np.float32) for v in (camera.cats_eye, camera.softness))
+def _kernels(optics: Optics) -> Kernels:
+    offsets = optics.positions[:, None] - optics.positions
+    radius = abs(offsets) * np.where(offsets < 0, *optics.scales.T) * optics.swell
+    eye, soft = (np.full(radius.shape, v, np.float32) for v in (optics.cats_eye, optics.softness))
     radius = np.minimum(radius, limits.MAX_RADIUS).astype(np.float32)
-    return Kernels(radius, eye, soft, camera.blades, camera.rotation)
+    return Kernels(radius, eye, soft, optics.blades, optics.rotation)
 
 
 def _stored_depth(depth: np.ndarray, positions: np.ndarray) -> np.ndarray:
@@ -86,7 +86,7 @@ def _highlights(radiance: np.ndarray) -> Highlights | None:
 
 def _dual_pixels(fitted: Fitted, tone: Tone, lossless: bool) -> Dual | None:
     cover = fitted.cover * fitted.band
-    dual, radiance = cover > 0, fitted.sheets.radiance[1]
+    dual, radiance = cover > 0, fitted.surfaces.radiance[1]
     chosen = tiles.occupied(dual)
     if not len(chosen):
         return None
@@ -94,7 +94,7 @@ def _dual_pixels(fitted: Fitted, tone: Tone, lossless: bool) -> Dual | None:
     codes = filled(tone.encode(radiance), dual.astype(np.float32)) + 0.5
     pixels = codes.transpose(1, 2, 0).astype(np.uint8 if tone.white == 255 else np.uint16)
     atlas = tiles.to_atlas(tiles.split(pixels)[chosen])
-    depth = np.where(dual, _stored_depth(fitted.sheets.depth[1], fitted.positions), np.float32(0))
+    depth = np.where(dual, _stored_depth(fitted.surfaces.depth[1], fitted.positions), np.float32(0))
     return Dual(
         chosen,
         tiles.split(cover)[chosen],

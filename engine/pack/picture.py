@@ -8,15 +8,15 @@ from functools import partial
 import cv2
 import numpy as np
 
+from engine.align.stack import Stack, gain_tables
 from engine.fit.fitted import Fitted
 from engine.fit.fuse import Blend
-from engine.frames import Size
-from engine.planes import smoothed
-from engine.progress import Tick
-from engine.render.resample import linear_weights
-from engine.render.tone import Tone
+from engine.imaging.planes import smoothed
+from engine.imaging.resample import linear_weights
+from engine.model.frames import Size
+from engine.model.progress import Tick
+from engine.model.tone import Tone
 from engine.runtime import parallel, thread_count
-from engine.stack import Stack, gain_tables
 
 _STRIP_PIXELS = 300_000
 _AHEAD_PIXELS = 25_000_000  # larger frames are not decoded while another is still in memory
@@ -24,7 +24,7 @@ _AHEAD_PIXELS = 25_000_000  # larger frames are not decoded while another is sti
 
 def full_picture(stack: Stack, fitted: Fitted, kind: type, tick: Tick) -> np.ndarray:
     """F_I as (rows, columns, 3) of `kind`. One frame at a time is in memory at that size."""
-    codes = Tone(fitted.camera.response, np.iinfo(kind).max).encode(fitted.radiance)
+    codes = Tone(fitted.optics.response, np.iinfo(kind).max).encode(fitted.radiance)
     codes = cv2.merge(list(codes))
     stack.release()
     if stack.size == stack.picture_size:

@@ -7,7 +7,7 @@ import math
 import cv2
 import numpy as np
 
-from engine.frames import Size
+from engine.model.frames import Size
 from engine.simulator.optics import Layer
 
 Colour = tuple[float, float, float] | np.ndarray  # linear RGB
@@ -29,7 +29,7 @@ def blend(start: Colour, end: Colour, share: np.ndarray) -> np.ndarray:
     return first + (last - first) * np.clip(share, 0, 1)[..., None].astype(np.float32)
 
 
-class Canvas:
+class Painting:
     """Later strokes lie over earlier ones."""
 
     def __init__(self, size: Size) -> None:

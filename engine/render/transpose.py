@@ -1,4 +1,4 @@
-"""Sends the error of a rendered view back to the sheets: the renderer, transposed.
+"""Sends the error of a rendered view back to the surfaces: the renderer, transposed.
 
 Gradients are means for each pixel of their level, so every level's are of the same size.
 """
@@ -7,30 +7,30 @@ from __future__ import annotations
 
 import numpy as np
 
-from engine.planes import doubled, halved, smoothed
-from engine.render.compose import Stack
+from engine.imaging.planes import doubled, halved, smoothed
+from engine.render.compose import Composite
 from engine.render.layers import Group, tiled
 from engine.render.lens import Lens
 from engine.render.pyramid import Pyramid
 from engine.runtime import parallel, run
 
-# Channels of a gradient; see `unblur_layers`.
+# Channels of a gradient; see `blur_layers_transposed`.
 RADIANCE, COVER, DEPTH, CHANNELS = slice(0, 6), 6, slice(7, 9), 9
 _FORWARD_ONLY = ("radius", "edge", "clip_x", "clip_y", "iris")
 _BINOMIAL = 0.7  # sigma of about (1, 2, 1) / 4: with halving, the transpose of doubling
 
 
 def back_project(
-    pyramid: Pyramid, lens: Lens, groups: list[Group], stack: Stack, error: np.ndarray
+    pyramid: Pyramid, lens: Lens, groups: list[Group], composite: Composite, error: np.ndarray
 ) -> dict[int, np.ndarray]:
     """For each level in use, (CHANNELS, rows, columns). `error` is the gradient of the view."""
     slope = np.asarray(
         np.gradient(lens.position, pyramid.depths[1] - pyramid.depths[0]), np.float32
     )
-    errors = _group_errors(stack, {(g.near, g.index): g.rgba for g in groups}, error)
+    errors = _group_errors(composite, {(g.near, g.index): g.rgba for g in groups}, error)
     gradients: dict[int, np.ndarray] = {}
     for group in groups:
-        own = _unblur(group, errors[group.near, group.index], slope)
+        own = _blur_transposed(group, errors[group.near, group.index], slope)
         gradients[group.index] = own + gradients[group.index] if group.index in gradients else own
     return gradients
 
@@ -38,13 +38,13 @@ def back_project(
 def collapse(gradients: dict[int, np.ndarray], pyramid: Pyramid) -> np.ndarray:
     """The levels' gradients added up on the finest."""
     coarsest = max(gradients)
-    result = np.empty((CHANNELS, *pyramid.sheets(0).shape), np.float32)
+    result = np.empty((CHANNELS, *pyramid.surfaces(0).shape), np.float32)
 
     def add_up(channel: int) -> None:
-        total = np.zeros(pyramid.sheets(coarsest).shape, np.float32)
+        total = np.zeros(pyramid.surfaces(coarsest).shape, np.float32)
         for index in range(coarsest, -1, -1):
             if index < coarsest:
-                total = doubled(total, pyramid.sheets(index).shape)
+                total = doubled(total, pyramid.surfaces(index).shape)
             if index in gradients:
                 total += gradients[index][channel]
         result[channel] = total
@@ -58,7 +58,7 @@ def _shrunk(planes: np.ndarray) -> np.ndarray:
 
 
 def _group_errors(
-    stack: Stack, own: dict[tuple[bool, int], np.ndarray], error: np.ndarray
+    composite: Composite, own: dict[tuple[bool, int], np.ndarray], error: np.ndarray
 ) -> dict[tuple[bool, int], np.ndarray]:
     """Each group's share of the error, in light and in opacity."""
     errors = {}
@@ -66,28 +66,30 @@ def _group_errors(
     def with_opacity(light: np.ndarray, under: np.ndarray) -> np.ndarray:
         return np.concatenate([light, -np.einsum("chw,chw->hw", light, under[:3])[None]])
 
-    if stack.near:
-        nearer = _shrunk(with_opacity(error, stack.behind_near(slice(0, stack.shape[0]))))
-        error = error * (1 - doubled(stack.near[1][3], stack.shape))
-    for index in sorted(stack.near):
-        if index + 1 not in stack.near:
+    if composite.near:
+        nearer = _shrunk(with_opacity(error, composite.behind_near(slice(0, composite.shape[0]))))
+        error = error * (1 - doubled(composite.near[1][3], composite.shape))
+    for index in sorted(composite.near):
+        if index + 1 not in composite.near:
             errors[True, index] = nearer
             break
         if (True, index) in own:
-            errors[True, index] = nearer * (1 - doubled(stack.near[index + 1][3], nearer.shape))
+            errors[True, index] = nearer * (1 - doubled(composite.near[index + 1][3], nearer.shape))
             nearer[3] -= np.einsum("chw,chw->hw", nearer, own[True, index])
         nearer = _shrunk(nearer)
     last = max((index for near, index in own if not near), default=-1)
     for index in range(last + 1):
         if (False, index) in own:
-            errors[False, index] = with_opacity(error, doubled(stack.far[index + 1], error.shape))
+            errors[False, index] = with_opacity(
+                error, doubled(composite.far[index + 1], error.shape)
+            )
             error = error * (1 - own[False, index][3])
         if index < last:
             error = _shrunk(error)
     return errors
 
 
-def _unblur(group: Group, error: np.ndarray, slope: np.ndarray) -> np.ndarray:
+def _blur_transposed(group: Group, error: np.ndarray, slope: np.ndarray) -> np.ndarray:
     level, (rows, columns) = group.level, group.level.shape
     side, margin, stride = level.tiling.side, level.tiling.margin, level.tiling.stride
     padded = np.zeros_like(group.picture)
@@ -100,7 +102,7 @@ def _unblur(group: Group, error: np.ndarray, slope: np.ndarray) -> np.ndarray:
         own = tiles[down, across][:, None]
         given = {name: value for name, value in batch.items() if name not in _FORWARD_ONLY}
         given |= {"light_error": own[:, :, :3], "opacity_error": own[:, :, 3:], "slope": slope}
-        results = run("unblur_layers", **given)[0].reshape(-1, CHANNELS, side, side)
+        results = run("blur_layers_transposed", **given)[0].reshape(-1, CHANNELS, side, side)
         for top, left, tile in zip(down * stride, across * stride, results, strict=True):
             total[:, top : top + side, left : left + side] += tile
     return total[:, margin : margin + rows, margin : margin + columns]

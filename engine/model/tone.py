@@ -9,9 +9,13 @@ from engine.runtime import run
 RESPONSE_POINTS = 256
 
 
+def srgb_radiance(codes: np.ndarray) -> np.ndarray:
+    """The sRGB curve, for codes from 0 to 1."""
+    return np.where(codes < 0.04045, codes / 12.92, ((codes + 0.055) / 1.055) ** 2.4)
+
+
 def srgb_response() -> np.ndarray:
-    codes = np.linspace(0, 1, RESPONSE_POINTS)
-    curve = np.where(codes < 0.04045, codes / 12.92, ((codes + 0.055) / 1.055) ** 2.4)
+    curve = srgb_radiance(np.linspace(0, 1, RESPONSE_POINTS))
     return (curve / curve[-1]).astype(np.float32)
 
 

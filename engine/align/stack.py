@@ -9,7 +9,7 @@ import cv2
 import numpy as np
 
 from engine.align import Registration
-from engine.frames import Size, scaled
+from engine.model.frames import Size, scaled
 
 GRID_PIXELS = 500_000  # time and file size grow with this; finer detail comes from the frames
 MAX_KEYS = 40  # frames that stay in memory. A longer stack is calibrated and fitted on this many.

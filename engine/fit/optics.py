@@ -7,9 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
+from engine.model.tone import RESPONSE_POINTS, Tone, srgb_response
 from engine.render.lens import Lens
 from engine.render.pyramid import Pyramid
-from engine.render.tone import RESPONSE_POINTS, Tone, srgb_response
 
 _CODES = np.linspace(0, 1, RESPONSE_POINTS)
 # Ways in which the logarithm of the response's slope may differ from sRGB's: an overall gamma,
@@ -19,7 +19,7 @@ _DARK_CODE = 24  # below this, errors count in radiance and no longer in proport
 
 
 @dataclass(frozen=True)
-class Camera:
+class Optics:
     """In slice j, a surface at depth z is blurred by a scale times (z - positions[j]) pixels."""
 
     positions: np.ndarray
@@ -34,8 +34,8 @@ class Camera:
     def span(self) -> float:
         return float(self.positions[-1] - self.positions[0])
 
-    def for_slices(self, keys: list[int]) -> Camera:
-        """The same camera with the slices between the keys filled in."""
+    def for_slices(self, keys: list[int]) -> Optics:
+        """The same optics with the slices between the keys filled in."""
         slices = np.arange(keys[-1] + 1)
         positions, *sides = (
             np.interp(slices, keys, own) for own in (self.positions, *self.scales.T)

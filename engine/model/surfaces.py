@@ -1,4 +1,4 @@
-"""The scene as the renderer holds it: two sheets of radiance, one in front of the other."""
+"""The scene as the fit and the renderer hold it: two surfaces, one in front of the other."""
 
 from __future__ import annotations
 
@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.render.resample import halve, resize
+from engine.imaging.resample import halve, resize
 
-_TRACE = 1e-4  # cover that an absent sheet counts for, so that its means stay defined
+_TRACE = 1e-4  # cover that an absent surface counts for, so that its means stay defined
 _EDGE_LEVEL = 4  # depth is compared with its mean over about 2 ** this many pixels
 _EDGE_STEP = 0.25  # by how much the far side of an edge exceeds that mean
 BACKDROP_REACH = 5.0  # pixels of distance that one pixel of depth outweighs
@@ -16,8 +16,8 @@ _EXPONENT_LIMIT = 300.0  # keeps products of two exponentials inside float64
 
 
 @dataclass(frozen=True)
-class Sheets:
-    """Planes of (sheet, [channel,] rows, columns), with the front sheet first.
+class Surfaces:
+    """Planes of (surface, [channel,] rows, columns), with the front surface first.
 
     The front covers `cover[0]` of a pixel, and the back is seen in the rest. The back is known in
     `cover[1]` of the pixel, which is more than is seen wherever there are dual pixels. Depth is in
@@ -29,9 +29,9 @@ class Sheets:
     depth: np.ndarray
 
     @classmethod
-    def single(cls, radiance: np.ndarray, depth: np.ndarray) -> Sheets:
-        """One surface in each pixel. The far side of an edge goes to the back sheet, so that the
-        two sides keep their own depths when the sheets shrink."""
+    def single(cls, radiance: np.ndarray, depth: np.ndarray) -> Surfaces:
+        """One surface in each pixel. The far side of an edge goes to the back surface, so that the
+        two sides keep their own depths when the surfaces shrink."""
         small = depth[None]
         for _ in range(_EDGE_LEVEL):
             small = halve(small)
@@ -40,7 +40,7 @@ class Sheets:
         cover = np.stack([~far, far]).astype(np.float32)
         return cls(np.stack([radiance, radiance]), cover, np.stack([depth, depth]))
 
-    def with_dual(self, cover: np.ndarray, hidden: np.ndarray, behind: np.ndarray) -> Sheets:
+    def with_dual(self, cover: np.ndarray, hidden: np.ndarray, behind: np.ndarray) -> Surfaces:
         """Put a second surface, in place, behind the pixels whose `cover` is above 0."""
         y, x = dual = np.nonzero(cover)
         share, back = cover[dual], hidden[:, y, x]
@@ -57,10 +57,10 @@ class Sheets:
         """The all-in-focus radiance."""
         return self.radiance[1] + self.cover[0] * (self.radiance[0] - self.radiance[1])
 
-    def halved(self) -> Sheets:
+    def halved(self) -> Surfaces:
         return self._from_sums(halve(self._sums()))
 
-    def resized(self, shape: tuple[int, int]) -> Sheets:
+    def resized(self, shape: tuple[int, int]) -> Surfaces:
         sums = resize(self._sums().reshape(10, *self.shape), shape)
         return self._from_sums(sums.reshape(2, 5, *shape))
 
@@ -72,9 +72,9 @@ class Sheets:
         return sums
 
     @staticmethod
-    def _from_sums(sums: np.ndarray) -> Sheets:
+    def _from_sums(sums: np.ndarray) -> Surfaces:
         means = sums[:, :4] / sums[:, 4:]
-        return Sheets(means[:, :3], (sums[:, 4] - _TRACE).clip(0, 1), means[:, 3])
+        return Surfaces(means[:, :3], (sums[:, 4] - _TRACE).clip(0, 1), means[:, 3])
 
     def backdrop(self, pitch: float) -> np.ndarray:
         """A guess at what lies behind everything: the mean of the farthest surfaces nearby.

@@ -136,9 +136,9 @@ def _find_provider(wanted: str) -> str:
     if binding := _binding():
         names = binding.get_available_providers()
     else:
-        from engine import ort_c_api
+        from engine.runtime import c_api
 
-        names = ort_c_api.available_providers()
+        names = c_api.available_providers()
     available = {short(name): name for name in names if short(name) not in UNSUITED}
     if short(wanted) not in available:
         raise InputError(
@@ -152,9 +152,9 @@ def _runner(graph: str, provider: str) -> Runner:
     model = resources.files("engine.graphs").joinpath(f"{graph}.onnx").read_bytes()
     binding = _binding()
     if binding is None:
-        from engine import ort_c_api
+        from engine.runtime import c_api
 
-        return ort_c_api.Session(model, None if provider == CPU else provider).run
+        return c_api.Session(model, None if provider == CPU else provider).run
     options = binding.SessionOptions()
     options.intra_op_num_threads = 1
     # Sizes change from call to call, so an arena or a memory plan would only hold on to memory.

@@ -1,0 +1,1 @@
+"""Small operations on arrays, which know nothing of scenes."""

@@ -1,0 +1,1 @@
+"""The words that all stages share: frames, surfaces, tone curves and progress."""

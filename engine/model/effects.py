@@ -1,0 +1,3 @@
+"""The effects that a view can leave out."""
+
+EFFECTS = ("dual", "bokeh", "occlusion", "vignetting")

@@ -1,0 +1,1 @@
+"""From a rendered view to a picture file."""

@@ -1,0 +1,1 @@
+"""From the estimated scene to the full-size picture and the Scene that is stored."""

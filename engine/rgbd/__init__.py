@@ -1,0 +1,1 @@
+"""From one sharp picture and its depth map to a Scene."""
