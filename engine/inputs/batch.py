@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from engine.errors import InputError
 from engine.inputs.formats import read_stills
-from engine.inputs.jpeg import tags_despite_damage
+from engine.inputs.formats.jpeg import tags_despite_damage
 from engine.inputs.listing import (
     choose_frames,
     expand,

@@ -11,13 +11,13 @@ import numpy as np
 from PIL import Image
 
 from engine.errors import InputError
-from engine.inputs import exif
-from engine.inputs.arrays import read_arrays
 from engine.inputs.formats import KIND_OF_SUFFIX, read_stills
+from engine.inputs.formats.arrays import read_arrays
 from engine.inputs.listing import list_sources
-from engine.inputs.pixels import from_pillow, turn, turned_size, widen
 from engine.inputs.source import Source, reading, refusal, some_of
-from engine.inputs.still import Still, check_count
+from engine.inputs.stills import exif
+from engine.inputs.stills.pixels import from_pillow, turn, turned_size, widen
+from engine.inputs.stills.still import Still, check_count
 from engine.inputs.upright import orientations, similar_size
 from engine.model.frames import Burst, Frame, Notify, Size
 from focalfmt.limits import MAX_METADATA_BYTES

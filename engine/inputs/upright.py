@@ -13,9 +13,9 @@ from collections.abc import Sequence
 import cv2
 import numpy as np
 
-from engine.inputs.pixels import ORIENTATIONS, turn, turned_size
 from engine.inputs.source import reading, some_of
-from engine.inputs.still import Still
+from engine.inputs.stills.pixels import ORIENTATIONS, turn, turned_size
+from engine.inputs.stills.still import Still
 from engine.model.frames import Notify, Size
 
 SIZE_TOLERANCE = 0.1  # of each side: what cropping after alignment elsewhere takes off

@@ -14,12 +14,13 @@ import numpy as np
 
 from engine.errors import InputError
 from engine.inputs.burst import Input, assemble, gather
-from engine.inputs.depth_map import as_plane, farness, read_map
-from engine.inputs.depth_repair import repaired
-from engine.inputs.pixels import resample
+from engine.inputs.depth_file import read_map
 from engine.inputs.source import refusal
+from engine.inputs.stills.pixels import resample
 from engine.model.frames import Notify, Size, scaled
 from engine.model.tone import srgb_response
+from engine.rgbd.depth_map import as_plane, farness
+from engine.rgbd.repair import repaired
 from focalfmt import tiles
 from focalfmt.picture import Picture
 from focalfmt.scene import GAIN_STEPS, Highlights, Kernels, Scene

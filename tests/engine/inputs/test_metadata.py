@@ -10,7 +10,7 @@ from PIL.ExifTags import GPS, IFD, Base
 from PIL.PngImagePlugin import PngInfo
 
 from engine.inputs import open_burst
-from engine.inputs.profiles import profile
+from engine.inputs.stills.profiles import profile
 
 AS_STORED = {  # what a camera stores under each tag, for an upright picture
     1: lambda a: a,

@@ -13,11 +13,11 @@ from typing import IO, Any
 import numpy as np
 from PIL.ExifTags import Base
 
-from engine.inputs import exif
-from engine.inputs.pixels import resample, to_codes, to_rgb, white_of
+from engine.inputs.formats.tiff_pages import Page, needs_libtiff, samples_of
 from engine.inputs.source import Source, optional_decoder, refusal
-from engine.inputs.still import Still, check_count, check_size
-from engine.inputs.tiff_pages import Page, needs_libtiff, samples_of
+from engine.inputs.stills import exif
+from engine.inputs.stills.pixels import resample, to_codes, to_rgb, white_of
+from engine.inputs.stills.still import Still, check_count, check_size
 from engine.model.frames import Size
 from focalfmt.limits import MAX_SLICES
 

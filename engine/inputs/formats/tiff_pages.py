@@ -16,8 +16,8 @@ from PIL import Image
 from PIL.ExifTags import Base
 from PIL.TiffImagePlugin import TiffImageFile
 
-from engine.inputs.pixels import from_cmyk, from_pillow
 from engine.inputs.source import Source, refusal, silence_opencv
+from engine.inputs.stills.pixels import from_cmyk, from_pillow
 
 WHITE_IS_ZERO, PALETTE, CMYK, YCBCR, LAB = 0, 3, 5, 6, 8  # photometric interpretations
 PLAIN_COMPRESSIONS = (1, 8, 32946, 34925)  # none, both deflates and LZMA

@@ -11,11 +11,11 @@ from typing import IO
 import cv2
 import numpy as np
 
-from engine.inputs import exif
-from engine.inputs.pixels import resample
-from engine.inputs.profiles import of_coding
 from engine.inputs.source import Source, refusal
-from engine.inputs.still import Still, check_size
+from engine.inputs.stills import exif
+from engine.inputs.stills.pixels import resample
+from engine.inputs.stills.profiles import of_coding
+from engine.inputs.stills.still import Still, check_size
 from engine.model.frames import Size
 from focalfmt.limits import MAX_METADATA_BYTES
 

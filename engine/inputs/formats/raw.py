@@ -12,10 +12,10 @@ import numpy as np
 from PIL.ExifTags import Base
 from PIL.TiffImagePlugin import IFDRational
 
-from engine.inputs import exif
-from engine.inputs.pixels import resample, to_rgb
 from engine.inputs.source import Source, optional_decoder, refusal
-from engine.inputs.still import Still, check_size
+from engine.inputs.stills import exif
+from engine.inputs.stills.pixels import resample, to_rgb
+from engine.inputs.stills.still import Still, check_size
 from engine.model.frames import Size
 
 ORIENTATION_OF_FLIP = (1, 2, 4, 3, 5, 8, 6, 7)  # LibRaw's numbers to EXIF's

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from engine.inputs.pixels import resample, to_codes, to_rgb, white_of
 from engine.inputs.source import refusal
-from engine.inputs.still import Still, check_size
+from engine.inputs.stills.pixels import resample, to_codes, to_rgb, white_of
+from engine.inputs.stills.still import Still, check_size
 from engine.model.frames import Size
 
 

@@ -1,19 +1,14 @@
-"""WebP frames, and the BMP frames that microscope cameras write."""
+"""WebP frames."""
 
 from __future__ import annotations
 
 import struct
 from functools import partial
 
-import cv2
-import numpy as np
-from PIL.BmpImagePlugin import BmpImageFile
-
-from engine.inputs import exif
-from engine.inputs.pixels import resample
-from engine.inputs.source import Source, refusal, silence_opencv
-from engine.inputs.still import Still, check_size
-from engine.model.frames import Size
+from engine.inputs.source import Source, refusal
+from engine.inputs.stills import exif
+from engine.inputs.stills.opencv import decode_plain
+from engine.inputs.stills.still import Still, check_size
 from focalfmt.limits import MAX_METADATA_BYTES
 
 SIZE_BYTES = 10  # at the start of a chunk, enough to hold the picture's size
@@ -34,21 +29,12 @@ def read_webp(source: Source) -> list[Still]:
     still = Still(
         source.name,
         size,
-        partial(_decode, source),
+        partial(decode_plain, source),
         lossy=b"VP8L" not in chunks,
         tags=exif.parse(chunks.get(b"EXIF")),
         icc_profile=chunks.get(b"ICCP", b""),
     )
     return [still]
-
-
-def read_bmp(source: Source) -> list[Still]:
-    with source.open() as stream, BmpImageFile(stream) as image:
-        check_size(source.label, image.size)
-        stream.seek(0)
-        if struct.unpack("<2xI", stream.read(6))[0] > source.length:
-            raise refusal(source.label, "the BMP is truncated; copy it again")
-        return [Still(source.name, image.size, partial(_decode, source))]
 
 
 def _chunks(source: Source) -> dict[bytes, bytes]:
@@ -67,13 +53,3 @@ def _chunks(source: Source) -> dict[bytes, bytes]:
             chunks[kind] = stream.read(min(length, wanted))
             stream.seek(start + length + length % 2)
     return chunks
-
-
-def _decode(source: Source, size: Size) -> np.ndarray:
-    silence_opencv()
-    flags = cv2.IMREAD_COLOR | cv2.IMREAD_IGNORE_ORIENTATION
-    pixels = cv2.imdecode(np.frombuffer(source.read(), np.uint8), flags)
-    if pixels is None:
-        raise refusal(source.label, "the file is damaged or truncated")
-    pixels = resample(pixels, size)
-    return cv2.cvtColor(pixels, cv2.COLOR_BGR2RGB, dst=pixels)

@@ -20,9 +20,9 @@ import cv2
 import numpy as np
 
 from engine.inputs.distinct import distinct_frames, sharpness
-from engine.inputs.jpeg import read_jpeg
+from engine.inputs.formats.jpeg import read_jpeg
 from engine.inputs.source import Source, refusal, silence_opencv
-from engine.inputs.still import Still, check_count, check_size
+from engine.inputs.stills.still import Still, check_count, check_size
 from engine.model.frames import Notify
 
 MAX_VIDEO_FRAMES = 20_000  # 11 minutes at 30 a second: far longer than any sweep

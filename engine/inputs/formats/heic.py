@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from engine.inputs import exif
-from engine.inputs.pixels import resample, to_rgb
-from engine.inputs.profiles import of_coding
 from engine.inputs.source import Source, optional_decoder, refusal
-from engine.inputs.still import Still, check_size
+from engine.inputs.stills import exif
+from engine.inputs.stills.pixels import resample, to_rgb
+from engine.inputs.stills.profiles import of_coding
+from engine.inputs.stills.still import Still, check_size
 from engine.model.frames import Size
 
 

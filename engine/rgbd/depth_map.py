@@ -1,19 +1,13 @@
-"""A depth or disparity map as it was saved, and what its numbers mean."""
+"""What the numbers in a depth or disparity map mean."""
 
 from __future__ import annotations
-
-import os
-from pathlib import Path
 
 import cv2
 import numpy as np
 
-from engine.inputs import png, tiff
-from engine.inputs.formats import kind_of_content, read_stills
-from engine.inputs.listing import expand
-from engine.inputs.pixels import resample, turn
-from engine.inputs.source import Source, reading, refusal, silence_opencv
-from engine.inputs.still import check_size
+from engine.inputs.source import refusal
+from engine.inputs.stills.pixels import resample, turn
+from engine.inputs.stills.still import check_size
 from engine.model.frames import Notify, Size
 
 ASPECT_TOLERANCE = 0.03  # networks round a map's sides to a multiple of 14 or 32
@@ -27,45 +21,6 @@ FULL_SCALES = (1, 255, 65535)  # the peak of a map that was stretched
 SKY_DEPTH = 0.04  # of the long side: the half width from which a hole at the top is the sky
 MAX_DISTANCE_RATIO = 200  # of far to near; a map that spans more has had an offset taken off
 OUTLIERS = 0.001  # share of the pixels at each end that do not set the range
-
-
-def read_map(given: str | os.PathLike[str] | np.ndarray) -> tuple[str, np.ndarray]:
-    """The map's name and samples, upright by its own tag."""
-    if isinstance(given, np.ndarray):
-        return "the depth map", given
-    path, *others = expand(Path(given))
-    if others or path.is_dir():
-        raise refusal(str(given), "a depth map is one file")
-    source = Source.of_file(path)
-    with reading(source.label):
-        return source.label, _samples(path, source)
-
-
-def _samples(path: Path, source: Source) -> np.ndarray:
-    if source.suffix == ".npy":
-        return np.load(path, mmap_mode="r", allow_pickle=False)
-    if source.suffix in (".pfm", ".pgm"):
-        return _portable_map(source)
-    kind = kind_of_content(source)
-    if kind in (None, "video", "RAW"):
-        raise refusal(source.label, "not a depth map; give PNG, TIFF, JPEG, PFM, PGM or .npy")
-    still, *others = read_stills(source, lambda line: None)
-    if others:
-        raise refusal(source.label, f"a depth map has one page, not {len(others) + 1}")
-    exact = {"PNG": png.read_samples, "TIFF": tiff.read_samples}.get(kind or "")
-    samples = exact(source) if exact else still.decode(still.size)
-    return samples if still.turned else turn(samples, still.tags.orientation)
-
-
-def _portable_map(source: Source) -> np.ndarray:
-    data = source.read()
-    words = b" ".join(line.partition(b"#")[0] for line in data[:1000].splitlines()).split()
-    check_size(source.label, (int(words[1]), int(words[2])))
-    silence_opencv()
-    samples = cv2.imdecode(np.frombuffer(data, np.uint8), cv2.IMREAD_UNCHANGED)
-    if samples is None:
-        raise refusal(source.label, "the file is damaged or truncated")
-    return samples
 
 
 def as_plane(label: str, samples: np.ndarray, photo: Size, photo_turn: int) -> np.ndarray:

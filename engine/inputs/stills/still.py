@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from engine.inputs.exif import Tags
 from engine.inputs.source import refusal
+from engine.inputs.stills.exif import Tags
 from engine.model.frames import Size
 from focalfmt.limits import MAX_PIXELS, MAX_SIDE, MAX_SLICES
 

@@ -10,11 +10,11 @@ import cv2
 import numpy as np
 from PIL.JpegImagePlugin import JpegImageFile
 
-from engine.inputs import exif
-from engine.inputs.pixels import from_pillow, resample
-from engine.inputs.profiles import profile
 from engine.inputs.source import Source, refusal
-from engine.inputs.still import Still, check_size
+from engine.inputs.stills import exif
+from engine.inputs.stills.pixels import from_pillow, resample
+from engine.inputs.stills.profiles import profile
+from engine.inputs.stills.still import Still, check_size
 from engine.model.frames import Size
 
 END_OF_IMAGE = b"\xff\xd9"

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import warnings
 
-from engine.inputs.heic import read_heic
-from engine.inputs.jpeg import read_jpeg
-from engine.inputs.png import read_png
-from engine.inputs.raw import read_raw
+from engine.inputs.formats.bmp import read_bmp
+from engine.inputs.formats.heic import read_heic
+from engine.inputs.formats.jpeg import read_jpeg
+from engine.inputs.formats.png import read_png
+from engine.inputs.formats.raw import read_raw
+from engine.inputs.formats.tiff import read_tiff
+from engine.inputs.formats.video import read_video
+from engine.inputs.formats.webp import read_webp
 from engine.inputs.source import Source, reading, refusal
-from engine.inputs.still import Still
-from engine.inputs.tiff import read_tiff
-from engine.inputs.video import read_video
-from engine.inputs.webp import read_bmp, read_webp
+from engine.inputs.stills.still import Still
 from engine.model.frames import Notify
 
 SUFFIXES = {  # pictures first, in the order in which copies of one shot are preferred

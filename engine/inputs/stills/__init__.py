@@ -1,0 +1,1 @@
+"""What every decoder hands back, and the work on pixels, colour and tags that they share."""
