@@ -11,6 +11,8 @@ from pathlib import Path
 from engine.errors import InputError
 from focalfmt import FormatError
 
+KEPT = "The frames are kept."
+
 _STAMPED = re.compile(r"(shot|simulated)-\d{8}-\d{6}(-\d+)?")
 _STAGES = {
     "align": "Lining up the frames",

@@ -1,66 +1,59 @@
-"""The running app: moves between screens, and keeps slow work off the UI thread."""
+"""The running app: moves between screens, and hands each what it needs."""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
-from typing import Any, Literal, TypeVar
+from typing import Any
 
 from kivy.app import App
 from kivy.clock import Clock, mainthread
 from kivy.core.window import Keyboard, Window
 from kivy.graphics.texture import Texture
 
-from engine import cameras
 from mobile_app import viewfinder, wording
 from mobile_app.android import bridge
 from mobile_app.darkroom import Darkroom, Job
 from mobile_app.library import Library
 from mobile_app.photo import Photo
 from mobile_app.previews import PREVIEW_SIDES, Rendering
-from mobile_app.settings import MEGAPIXELS, Settings
-from mobile_app.shots import Shot
 from mobile_app.ui import theme
 from mobile_app.ui.capture_screen import CaptureScreen
+from mobile_app.ui.errands import Errands
 from mobile_app.ui.file_actions import FileActions
 from mobile_app.ui.library_screen import LibraryScreen
-from mobile_app.ui.overlays import Dialog
+from mobile_app.ui.overlays import Dialog, Sheet
+from mobile_app.ui.preferences import Preferences
 from mobile_app.ui.progress_screen import ProgressScreen
 from mobile_app.ui.refocus_screen import RefocusScreen
 from mobile_app.ui.shell import Shell
 from mobile_app.ui.widgets import Action
 
-Result = TypeVar("Result")
-Lane = Literal["library", "thumbnails", "other"]
-
-_KEPT = "The frames are kept."
 _KEY_NAMES = {code: name for name, code in Keyboard.keycodes.items()}
 
 
 class CameraApp(App):
+    """The screens' `Navigator`."""
+
     title = "focalfmt"
     use_kivy_settings = False
 
     def __init__(self, library: Library, file: Path | None) -> None:
         super().__init__()
         self.library, self._first_file = library, file
-        self.settings = Settings.load(library.settings)
-        self.cameras = list(cameras.available_cameras())
+        self.shell = Shell()
+        self.errands = Errands(self.complain)
+        self.preferences = Preferences(library.settings, self.errands)
         self.darkroom = Darkroom(library, mainthread(self._job_changed))
-        self.shell, self.files = Shell(), FileActions(self)
-        self._library_screen = LibraryScreen(self)  # kept, with its place and its thumbnails
-        # The library's lane has one thread, so that its reads and writes keep their order.
-        self._lanes = {
-            "library": ThreadPoolExecutor(1, "library"),
-            "thumbnails": ThreadPoolExecutor(1, "thumbnails"),
-            "other": ThreadPoolExecutor(4, "errand"),
-        }
+        self.files = FileActions(
+            self, self.shell, self.errands, library, self.darkroom, self.preferences
+        )
+        self._library_screen = LibraryScreen(  # kept, with its place and its thumbnails
+            self, self.errands, library, self.darkroom, self.files, self.preferences.cameras
+        )
         self._ended: set[Job] = set()
         self._dropped: list[Path] = []
-        self._closed = False
 
     def build(self) -> Shell:
         Window.clearcolor = theme.BACKGROUND
@@ -76,12 +69,12 @@ class CameraApp(App):
             self.show_picture(self._first_file, otherwise=self.show_library)
         else:
             self.show_library()
-        self.background(self.darkroom.resume, self._resumed, "", lane="library")
+        self.errands.run(self.darkroom.resume, self._resumed, "", lane="library")
         if bridge.is_android():
             bridge.watch_opened_files(
                 self.library.scratch_folder,
                 mainthread(partial(self.files.receive, copies=True)),
-                mainthread(partial(self.shell.complain, "Cannot import")),
+                mainthread(partial(self.complain, "Cannot import")),
             )
 
     def on_pause(self) -> bool:
@@ -95,53 +88,39 @@ class CameraApp(App):
         """Stop the threads. What the user has asked to save is finished first."""
         self.shell.screen.sleep()
         self.shell.screen.close()
-        self._closed = True
-        self._lanes["thumbnails"].shutdown(cancel_futures=True)
-        self._lanes["library"].shutdown()
+        self.errands.close()
         self.darkroom.close()
         viewfinder.wait_until_closed()
-        self._lanes["other"].shutdown(wait=not bridge.is_android())  # there, it may await the user
 
-    def background(
-        self,
-        work: Callable[[], Result],
-        done: Callable[[Result], object] | None,
-        failure: str,
-        *,
-        lane: Lane = "other",
-        finally_: Action | None = None,
-    ) -> None:
-        """Run `work` on a thread, then `done` on this one. An error is shown under `failure`."""
+    def ask(self, sheet: Sheet) -> None:
+        self.shell.ask(sheet)
 
-        @mainthread
-        def report(future: Future[Result]) -> None:
-            if finally_:
-                finally_()
-            if future.cancelled():
-                return
-            if error := future.exception():
-                self.shell.complain(failure or "Something went wrong", error)
-            elif done:
-                done(future.result())
+    def tell(self, text: str) -> None:
+        self.shell.tell(text)
 
-        if not self._closed:
-            self._lanes[lane].submit(work).add_done_callback(report)
-
-    def choose(self, settings: Settings) -> None:
-        self.settings = settings
-        self.background(partial(settings.store, self.library.settings), None, "", lane="library")
+    def complain(self, heading: str, error: BaseException) -> None:
+        self.shell.ask(Dialog(heading, wording.explain(error)))
 
     def show_library(self) -> None:
         self.shell.show(self._library_screen)
 
     def show_camera(self, kind: str | None = None) -> None:
-        self.shell.show(CaptureScreen(self, kind))
+        self.shell.show(
+            CaptureScreen(
+                self,
+                self.errands,
+                self.library,
+                self.darkroom,
+                self.preferences,
+                self.files.choose_import,
+                kind,
+            )
+        )
 
     def show_job(self, job: Job, cover: Texture | None = None, camera: str | None = None) -> None:
-        self.shell.show(ProgressScreen(self, job, cover, camera))
+        self.shell.show(ProgressScreen(self, self.darkroom, job, cover, camera))
 
     def show_picture(self, file: Path, otherwise: Action | None = None) -> None:
-        """The present screen stays until the picture is ready. `otherwise` follows a failure."""
         asked_from = self.shell.screen
 
         def load() -> tuple[Photo, Rendering]:
@@ -151,31 +130,16 @@ class CameraApp(App):
 
         def loaded(result: tuple[Photo, Rendering]) -> None:
             if self.shell.screen is asked_from:
-                self.shell.show(RefocusScreen(self, *result))
+                self.shell.show(
+                    RefocusScreen(self, self.errands, self.library, self.files, *result)
+                )
 
         def settle(_: float) -> None:
             if otherwise and self.shell.screen is asked_from:
                 otherwise()
 
         later = partial(Clock.schedule_once, settle)
-        self.background(load, loaded, "Cannot open this picture", lane="library", finally_=later)
-
-    def show_shot(self, shot: Shot) -> None:
-        """An unconverted shot: its progress, or why it waits and what can be done."""
-
-        def convert(**changes: object) -> None:
-            shot.amend(**changes)
-            self.show_job(self.darkroom.submit(shot))
-
-        if job := self.darkroom.job(shot.name):
-            self.show_job(job)
-            return
-        problem = str(shot.note.get("problem") or "The conversion did not finish.")
-        choices: list[tuple[str, Action | None]] = [("Convert", convert)]
-        if "memory" in problem:
-            choices.append((f"Try {MEGAPIXELS[0]} MP", partial(convert, megapixels=MEGAPIXELS[0])))
-        delete = "Delete", partial(self.files.delete, shot.folder)
-        self.shell.ask(Dialog("Not converted", f"{problem} {_KEPT}", delete, *choices))
+        self.errands.run(load, loaded, "Cannot open this picture", lane="library", finally_=later)
 
     def _resumed(self, jobs: list[Job]) -> None:
         if jobs:
@@ -199,7 +163,7 @@ class CameraApp(App):
             if job.cancelled:
                 self.shell.tell("Cancelled. The shot waits in the library")
             elif job.shot.folder.exists():
-                self.shell.ask(Dialog("Not converted", f"{job.problem} {_KEPT}"))
+                self.shell.ask(Dialog("Not converted", f"{job.problem} {wording.KEPT}"))
             else:
                 self.shell.ask(Dialog("Cannot import", job.problem))
 

@@ -6,7 +6,6 @@ import os
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from kivy.metrics import dp
 from kivy.properties import ObjectProperty
@@ -15,12 +14,10 @@ from mobile_app import exports, wording
 from mobile_app.box import Box
 from mobile_app.library import SUFFIX
 from mobile_app.ui import paint, theme
+from mobile_app.ui.errands import Errands
 from mobile_app.ui.grid import Grid
 from mobile_app.ui.shell import Screen
 from mobile_app.ui.widgets import Action, IconButton, Pill, Tappable, Text
-
-if TYPE_CHECKING:
-    from mobile_app.ui.app import CameraApp
 
 Item = tuple[Path, str]  # and its kind: "folder", "scene" or "frame"
 
@@ -30,7 +27,8 @@ class BrowserScreen(Screen):
 
     def __init__(
         self,
-        app: CameraApp,
+        errands: Errands,
+        folder: Path,
         heading: str,
         chosen: Callable[[list[Path]], None],
         cancelled: Action,
@@ -38,12 +36,12 @@ class BrowserScreen(Screen):
         importing: bool,
     ) -> None:
         super().__init__()
-        self._app, self._chosen, self._cancelled = app, chosen, cancelled
-        self._importing = importing
+        self._errands, self._chosen, self._cancelled = errands, chosen, cancelled
+        self._importing, self.folder = importing, folder
         self._items: list[Item] | None = None
         self.ticked: set[Path] = set()
         self._close = IconButton("Close", "close", cancelled)
-        self._up = IconButton("Parent folder", "up", lambda: self._enter(app.files.folder.parent))
+        self._up = IconButton("Parent folder", "up", lambda: self._enter(self.folder.parent))
         self._heading = Text(heading, 17, align="left", bold=True)
         self._place = Text("", theme.SMALL, theme.MUTED, align="left")
         self._place.shorten_from = "left"
@@ -51,7 +49,7 @@ class BrowserScreen(Screen):
         self._empty.text = "No pictures or folders here" if importing else "No folders here"
         self._grid = Grid(Row)
         self._confirm = Pill.primary("", self._finish)
-        self._enter(app.files.folder if app.files.folder.is_dir() else Path.home())
+        self._enter(folder if folder.is_dir() else Path.home())
 
     @property
     def toast_room(self) -> Box:
@@ -74,7 +72,7 @@ class BrowserScreen(Screen):
 
     def _enter(self, folder: Path) -> None:
         def listed(items: list[Item]) -> None:
-            self._app.files.folder, self._items, self.ticked = folder, items, set()
+            self.folder, self._items, self.ticked = folder, items, set()
             self._place.text = wording.printable(exports.short(folder))
             self._up.disabled = folder == folder.parent
             self._grid.fill([{"screen": self, "item": item} for item in items])
@@ -82,11 +80,11 @@ class BrowserScreen(Screen):
             self.refresh()
 
         work = partial(_contents, folder, self._importing)
-        self._app.background(work, listed, "Cannot open this folder")
+        self._errands.run(work, listed, "Cannot open this folder")
 
     def _finish(self) -> None:
         ticked = [path for path, _ in self._items or () if path in self.ticked]
-        self._chosen(ticked or [self._app.files.folder])
+        self._chosen(ticked or [self.folder])
 
     def arrange(self) -> None:
         bar, rest = self.box.cut("top", dp(64))

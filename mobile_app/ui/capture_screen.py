@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 from kivy.clock import Clock, mainthread
@@ -14,19 +12,20 @@ from kivy.metrics import dp
 from engine import cameras
 from mobile_app import wording
 from mobile_app.box import Box
-from mobile_app.darkroom import Job
+from mobile_app.darkroom import Darkroom, Job
+from mobile_app.library import Library
 from mobile_app.settings import MEGAPIXELS, SLICES
 from mobile_app.shots import Shot
 from mobile_app.ui import paint, theme
+from mobile_app.ui.errands import Errands
 from mobile_app.ui.latest_shot import LatestShot
+from mobile_app.ui.navigator import Navigator
 from mobile_app.ui.overlays import Choice, Choices
+from mobile_app.ui.preferences import Preferences
 from mobile_app.ui.shell import Screen
 from mobile_app.ui.shutter import Shutter, Stepper, SweepMeter
-from mobile_app.ui.widgets import IconButton, Notice, Panel, Pill, Text
+from mobile_app.ui.widgets import Action, IconButton, Notice, Panel, Pill, Text
 from mobile_app.viewfinder import Events, Viewfinder
-
-if TYPE_CHECKING:
-    from mobile_app.ui.app import CameraApp
 
 SIMULATED_SIZE = (960, 720)  # pixels, long side first
 _CAMERA_NAMES = {"android": "Phone", "picamera": "Pi", "uvc": "USB", "simulated": "Simulated"}
@@ -85,10 +84,21 @@ class LivePicture(Panel):
 
 
 class CaptureScreen(Screen):
-    def __init__(self, app: CameraApp, kind: str | None) -> None:
+    def __init__(
+        self,
+        navigator: Navigator,
+        errands: Errands,
+        library: Library,
+        darkroom: Darkroom,
+        preferences: Preferences,
+        choose_import: Action,
+        kind: str | None,
+    ) -> None:
         super().__init__()
-        self._app = app
-        self._kind = next(k for k in (kind, app.settings.camera, *app.cameras) if k in app.cameras)
+        self._navigator, self._library, self._darkroom = navigator, library, darkroom
+        self._preferences, self._choose_import = preferences, choose_import
+        wishes = kind, preferences.settings.camera, *preferences.cameras
+        self._kind = next(each for each in wishes if each in preferences.cameras)
         self._viewfinder: Viewfinder | None = None
         self._may_ask = True
         self._session = 0  # tells a closed viewfinder's last words from the present one's
@@ -99,7 +109,7 @@ class CaptureScreen(Screen):
         self._shutter = Shutter(self._press)
         self._stepper = Stepper(self._step)
         self._meter = SweepMeter()
-        self._latest = LatestShot(app)
+        self._latest = LatestShot(library, errands, navigator.show_library)
         self._step(0)
 
     @property
@@ -151,7 +161,7 @@ class CaptureScreen(Screen):
         size = (long, short) if self.box.wide else (short, long)
         # Android's question pauses the app. To ask again on waking would never end.
         may_ask, self._may_ask = self._may_ask, False
-        self._viewfinder = Viewfinder(self._app.library, self._kind, size, events, may_ask=may_ask)
+        self._viewfinder = Viewfinder(self._library, self._kind, size, events, may_ask=may_ask)
         self._latest.look_up()
 
     def sleep(self) -> None:
@@ -162,7 +172,7 @@ class CaptureScreen(Screen):
         if self._shutter.sweeping:
             self._press()
         else:
-            self._app.show_library()
+            self._navigator.show_library()
         return True
 
     def key(self, key: str) -> None:
@@ -175,35 +185,37 @@ class CaptureScreen(Screen):
         if self._shutter.sweeping:
             self._viewfinder.cancel()
         else:
-            self._viewfinder.shoot(self._app.settings)
+            self._viewfinder.shoot(self._preferences.settings)
             self._show_sweep(0.0)
 
     def _show_sweep(self, fraction: float | None) -> None:
         self._shutter.show(fraction)
-        self._meter.show(fraction or 0, self._app.settings.slices)
+        self._meter.show(fraction or 0, self._preferences.settings.slices)
         self.refresh()
 
     def _step(self, steps: int) -> None:
-        index = SLICES.index(self._app.settings.slices) + steps
+        index = SLICES.index(self._preferences.settings.slices) + steps
         if steps:
-            self._app.choose(replace(self._app.settings, slices=SLICES[index]))
+            self._preferences.choose(slices=SLICES[index])
         self._stepper.show(SLICES[index], index > 0, index < len(SLICES) - 1)
 
     def _show_settings(self) -> None:
         def resize(megapixels: int | None) -> None:
-            self._app.choose(replace(self._app.settings, megapixels=megapixels))
+            self._preferences.choose(megapixels=megapixels)
 
         def switch(kind: str) -> None:
-            self._app.choose(replace(self._app.settings, camera=kind))
+            self._preferences.choose(camera=kind)
             self._use(kind)
 
-        kinds = {_CAMERA_NAMES.get(kind, kind): kind for kind in self._app.cameras}
+        kinds = {_CAMERA_NAMES.get(kind, kind): kind for kind in self._preferences.cameras}
         sizes = {f"{each} MP" if each else "Full": each for each in MEGAPIXELS}
-        self._app.shell.ask(
+        self._navigator.ask(
             Choices(
                 "Settings",
                 Choice("Camera", kinds, self._kind, switch),
-                Choice("Largest picture size", sizes, self._app.settings.megapixels, resize),
+                Choice(
+                    "Largest picture size", sizes, self._preferences.settings.megapixels, resize
+                ),
             )
         )
 
@@ -226,17 +238,17 @@ class CaptureScreen(Screen):
     def _swept(self, shot: Shot | None, error: Exception | None) -> None:
         self._show_sweep(None)
         if error:
-            self._app.shell.complain("The sweep was cut short" if shot else "No shot taken", error)
+            self._navigator.complain("The sweep was cut short" if shot else "No shot taken", error)
         if shot:
-            job = self._app.darkroom.submit(shot)
-            if self._app.shell.screen is self:
-                self._app.show_job(job, self._live.texture, camera=self._kind)
+            job = self._darkroom.submit(shot)
+            if self.showing:
+                self._navigator.show_job(job, self._live.texture, camera=self._kind)
 
     @mainthread
     def _failed(self, session: int, error: Exception) -> None:
         if session != self._session:
             return
-        buttons = [Pill.primary("Import a burst", self._app.files.choose_import)]
+        buttons = [Pill.primary("Import a burst", self._choose_import)]
         if not isinstance(error, cameras.FixedFocus):
             buttons.append(Pill("Try again", partial(self._use, self._kind)))
         heading = _HEADINGS.get(type(error), "The camera does not answer")

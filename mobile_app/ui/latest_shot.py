@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from typing import TYPE_CHECKING
 
 import numpy as np
 from kivy.graphics.texture import Texture
@@ -11,23 +10,22 @@ from kivy.metrics import dp
 from PIL import Image
 
 from mobile_app.darkroom import Job
+from mobile_app.library import Library
 from mobile_app.shots import Shot
 from mobile_app.ui import paint, theme
-from mobile_app.ui.widgets import Tappable
-
-if TYPE_CHECKING:
-    from mobile_app.ui.app import CameraApp
+from mobile_app.ui.errands import Errands
+from mobile_app.ui.widgets import Action, Tappable
 
 
 class LatestShot(Tappable):
-    def __init__(self, app: CameraApp) -> None:
-        super().__init__("Library", app.show_library)
-        self._app = app
+    def __init__(self, library: Library, errands: Errands, tapped: Action) -> None:
+        super().__init__("Library", tapped)
+        self._library, self._errands = library, errands
         self._texture: Texture | None = None
         self._fraction: float | None = None  # of the conversion under way
 
     def look_up(self) -> None:
-        self._app.background(self._load, self._loaded, "", lane="thumbnails")
+        self._errands.run(self._load, self._loaded, "", lane="thumbnails")
 
     def job_changed(self, job: Job) -> None:
         self._fraction = None if job.ended else job.fraction
@@ -35,8 +33,8 @@ class LatestShot(Tappable):
 
     def _load(self) -> np.ndarray | None:
         with suppress(OSError, ValueError, IndexError):
-            entry = self._app.library.entries()[0]
-            library = self._app.library
+            library = self._library
+            entry = library.entries()[0]
             pixels = library.thumbnail(entry.path) if entry.finished else Shot(entry.path).cover()
             if pixels is not None:
                 return np.asarray(Image.fromarray(pixels).reduce(max(pixels.shape) // 200 + 1))

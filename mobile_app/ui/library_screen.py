@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections import OrderedDict
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 from kivy.graphics.texture import Texture
@@ -14,17 +13,18 @@ from kivy.properties import ObjectProperty
 
 from mobile_app import wording
 from mobile_app.box import Box
-from mobile_app.darkroom import Job
-from mobile_app.library import Entry
+from mobile_app.darkroom import Darkroom, Job
+from mobile_app.library import Entry, Library
+from mobile_app.settings import MEGAPIXELS
 from mobile_app.shots import Shot
 from mobile_app.ui import paint, theme
+from mobile_app.ui.errands import Errands
+from mobile_app.ui.file_actions import FileActions
 from mobile_app.ui.grid import Grid
-from mobile_app.ui.overlays import Menu
+from mobile_app.ui.navigator import Navigator
+from mobile_app.ui.overlays import Dialog, Menu
 from mobile_app.ui.shell import Screen
 from mobile_app.ui.widgets import Action, IconButton, Notice, Pill, Tappable, Text
-
-if TYPE_CHECKING:
-    from mobile_app.ui.app import CameraApp
 
 _TILE = 170  # dp: the least width of a tile, unless that leaves a single column
 _CAPTION = 48  # dp
@@ -32,17 +32,26 @@ _THUMBNAILS_KEPT = 80  # more than a large window shows at once
 
 
 class LibraryScreen(Screen):
-    def __init__(self, app: CameraApp) -> None:
+    def __init__(
+        self,
+        navigator: Navigator,
+        errands: Errands,
+        library: Library,
+        darkroom: Darkroom,
+        files: FileActions,
+        cameras: list[str],
+    ) -> None:
         super().__init__()
-        self.app = app
+        self._navigator, self._errands, self._files = navigator, errands, files
+        self._library, self.darkroom, self._cameras = library, darkroom, cameras
         self._entries: list[Entry] | None = None
         self._thumbnails: OrderedDict[Path, Texture | None] = OrderedDict()
         self._stale: set[Path] = set()  # thumbnails that are shown until they have been reloaded
         self.opening: Entry | None = None
         self.damaged: set[Path] = set()
         self._title = Text("Library", 26, align="left", bold=True)
-        self._import = Pill("Import", app.files.choose_import, icon="plus", ground=theme.SURFACE)
-        self._camera = Pill.primary("Camera", app.show_camera, "camera")
+        self._import = Pill("Import", files.choose_import, icon="plus", ground=theme.SURFACE)
+        self._camera = Pill.primary("Camera", navigator.show_camera, "camera")
         self._grid = Grid(Tile)
         self._welcome = Notice(
             "iris",
@@ -53,10 +62,10 @@ class LibraryScreen(Screen):
         )
 
     def _first_steps(self) -> list[Pill]:
-        simulated = "Try the simulated camera", partial(self.app.show_camera, "simulated")
-        if self.app.cameras == ["simulated"]:
+        simulated = "Try the simulated camera", partial(self._navigator.show_camera, "simulated")
+        if self._cameras == ["simulated"]:
             return [Pill.primary(*simulated)]
-        return [Pill.primary("Open the camera", self.app.show_camera), Pill(*simulated)]
+        return [Pill.primary("Open the camera", self._navigator.show_camera), Pill(*simulated)]
 
     @property
     def toast_room(self) -> Box:
@@ -64,8 +73,8 @@ class LibraryScreen(Screen):
 
     def wake(self) -> None:
         self.opening = None
-        entries = self.app.library.entries
-        self.app.background(entries, self._listed, "Cannot read the library", lane="library")
+        entries = self._library.entries
+        self._errands.run(entries, self._listed, "Cannot read the library", lane="library")
 
     def _listed(self, entries: list[Entry]) -> None:
         if entries and entries[0].name not in {entry.name for entry in self._entries or ()}:
@@ -80,11 +89,14 @@ class LibraryScreen(Screen):
             self.wake()
         self._grid.redraw_cells()
 
+    def library_changed(self) -> None:
+        self.wake()
+
     def key(self, key: str) -> None:
         if key == "c":
-            self.app.show_camera()
+            self._navigator.show_camera()
         elif key == "i":
-            self.app.files.choose_import()
+            self._files.choose_import()
 
     def arrange(self) -> None:
         margin = dp(theme.MARGIN)
@@ -115,7 +127,7 @@ class LibraryScreen(Screen):
         if entry.path not in self._thumbnails or entry.path in self._stale:
             self._thumbnails.setdefault(entry.path)
             self._stale.discard(entry.path)
-            self.app.background(
+            self._errands.run(
                 partial(self._load, entry), partial(self._loaded, entry), "", lane="thumbnails"
             )
         self._thumbnails.move_to_end(entry.path)
@@ -124,36 +136,59 @@ class LibraryScreen(Screen):
         return self._thumbnails[entry.path]
 
     def _load(self, entry: Entry) -> np.ndarray | None:
-        if self.app.shell.screen is not self or entry.path not in self._thumbnails:
+        if not self.showing or entry.path not in self._thumbnails:
             return None
         if not entry.finished:
             return Shot(entry.path).cover()
         self.damaged.discard(entry.path)
         try:
-            return self.app.library.thumbnail(entry.path)
+            return self._library.thumbnail(entry.path)
         except (OSError, ValueError):
             self.damaged.add(entry.path)
             return None
 
     def _loaded(self, entry: Entry, pixels: np.ndarray | None) -> None:
-        if entry.path in self._thumbnails and self.app.shell.screen is self:
+        if entry.path in self._thumbnails and self.showing:
             self._thumbnails[entry.path] = None if pixels is None else paint.texture_of(pixels)
         self._grid.redraw_cells()
 
     def open(self, entry: Entry) -> None:
         if entry.finished:
             self.opening = entry
-            self.app.show_picture(entry.path, otherwise=self.wake)
+            self._navigator.show_picture(entry.path, otherwise=self.wake)
         else:
-            self.app.show_shot(Shot(entry.path))
+            self._open_shot(Shot(entry.path))
+
+    def _open_shot(self, shot: Shot) -> None:
+        """An unconverted shot: its progress, or why it waits and what can be done."""
+
+        def convert(**changes: object) -> None:
+            shot.amend(**changes)
+            self._navigator.show_job(self.darkroom.submit(shot))
+
+        if job := self.darkroom.job(shot.name):
+            self._navigator.show_job(job)
+            return
+        problem = str(shot.note.get("problem") or "The conversion did not finish.")
+        choices: list[tuple[str, Action | None]] = [("Convert", convert)]
+        if "memory" in problem:
+            choices.append((f"Try {MEGAPIXELS[0]} MP", partial(convert, megapixels=MEGAPIXELS[0])))
+        delete = "Delete", partial(self._files.delete, shot.folder)
+        self._navigator.ask(Dialog("Not converted", f"{problem} {wording.KEPT}", delete, *choices))
 
     def offer(self, entry: Entry) -> None:
         items: list[tuple[str, str, Action]] = [("Open", "picture", partial(self.open, entry))]
         if entry.finished:
-            items.append(("Share", "share", partial(self.app.files.share, entry.path)))
-        if entry.finished or not self.app.darkroom.job(entry.name):
-            items.append(("Delete", "delete", partial(self.app.files.delete, entry.path)))
-        self.app.shell.ask(Menu(wording.title(entry.name), items))
+            items.append(
+                (
+                    "Share",
+                    "share",
+                    partial(self._files.share, entry.path, self._navigator.show_library),
+                )
+            )
+        if entry.finished or not self.darkroom.job(entry.name):
+            items.append(("Delete", "delete", partial(self._files.delete, entry.path)))
+        self._navigator.ask(Menu(wording.title(entry.name), items))
 
 
 class Tile(Tappable):
@@ -197,7 +232,7 @@ class Tile(Tappable):
             return "Damaged"
         if entry.finished:
             return wording.when(entry.time)
-        if job := self.screen.app.darkroom.job(entry.name):
+        if job := self.screen.darkroom.job(entry.name):
             paint.ring(frame.centre, dp(24), dp(3), theme.TRACK)
             paint.ring(frame.centre, dp(24), dp(3), theme.ACCENT, job.fraction)
             return "Waiting" if job.waiting else f"Converting, {job.fraction:.0%}"

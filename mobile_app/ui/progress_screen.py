@@ -2,44 +2,48 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from kivy.graphics.texture import Texture
 from kivy.metrics import dp
 
 from mobile_app import wording
-from mobile_app.darkroom import Job
+from mobile_app.darkroom import Darkroom, Job
 from mobile_app.ui import paint, theme
+from mobile_app.ui.navigator import Navigator
 from mobile_app.ui.shell import Screen
 from mobile_app.ui.widgets import IconButton, Pill, Text
-
-if TYPE_CHECKING:
-    from mobile_app.ui.app import CameraApp
 
 
 class ProgressScreen(Screen):
     """`camera` is the one that has just taken the shot, if any."""
 
-    def __init__(self, app: CameraApp, job: Job, cover: Texture | None, camera: str | None) -> None:
+    def __init__(
+        self,
+        navigator: Navigator,
+        darkroom: Darkroom,
+        job: Job,
+        cover: Texture | None,
+        camera: str | None,
+    ) -> None:
         super().__init__()
-        self._app, self.job, self._cover = app, job, cover
+        self._navigator, self._darkroom = navigator, darkroom
+        self.job, self._cover = job, cover
         self._back = IconButton("Back", "back", self.back)
         self._percent = Text("", 24, bold=True)
         self._heading = Text("Converting", 18, bold=True)
         self._stage = Text("", 14, theme.MUTED)
         self._buttons = [Pill("Cancel", self._cancel)]
         if camera:
-            self._buttons.append(Pill("Keep shooting", lambda: app.show_camera(camera)))
+            self._buttons.append(Pill("Keep shooting", lambda: navigator.show_camera(camera)))
 
     def back(self) -> bool:
-        self._app.show_library()
+        self._navigator.show_library()
         return True
 
     def job_changed(self, job: Job) -> None:
         self.refresh()
 
     def _cancel(self) -> None:
-        self._app.darkroom.cancel(self.job)
+        self._darkroom.cancel(self.job)
         self._buttons[0].disabled = True
         self.refresh()
 

@@ -5,23 +5,23 @@ from __future__ import annotations
 import time
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING
 
 from kivy.clock import Clock, mainthread
 from kivy.metrics import dp
 
 from mobile_app import exports, wording
 from mobile_app.box import Box, Point, Side
+from mobile_app.library import Library
 from mobile_app.photo import Photo
 from mobile_app.previews import Previews, Rendering
 from mobile_app.ui import paint, refocus_controls, theme
+from mobile_app.ui.errands import Errands
+from mobile_app.ui.file_actions import FileActions
+from mobile_app.ui.navigator import Navigator
 from mobile_app.ui.shell import Screen
 from mobile_app.ui.stage import Stage
 from mobile_app.ui.widgets import IconButton, Text
 from mobile_app.view import View
-
-if TYPE_CHECKING:
-    from mobile_app.ui.app import CameraApp
 
 PULL_SECONDS = 0.3
 REST_SECONDS = 0.15  # without a change, after which the sharp picture is made
@@ -30,9 +30,19 @@ _KEY_STEP = 0.25  # slices, or times the aperture as shot
 
 
 class RefocusScreen(Screen):
-    def __init__(self, app: CameraApp, photo: Photo, first: Rendering) -> None:
+    def __init__(
+        self,
+        navigator: Navigator,
+        errands: Errands,
+        library: Library,
+        files: FileActions,
+        photo: Photo,
+        first: Rendering,
+    ) -> None:
         super().__init__()
-        self._app, self._photo, self.view = app, photo, first.view
+        self._navigator, self._errands = navigator, errands
+        self._library, self._files = library, files
+        self._photo, self.view = photo, first.view
         self._rendering = first
         self._wanted: tuple[object, ...] = ()  # the look and size of the last sharp request
         self._pull: tuple[View, float] | None = None  # from where, and since when
@@ -45,11 +55,12 @@ class RefocusScreen(Screen):
         self._date = Text(wording.when(photo.time), theme.SMALL, theme.MUTED, align="left")
         self._back = IconButton("Back", "back", self.back)
         self._save = IconButton("Save", "save", self._save_view)
+        reopen = partial(navigator.show_picture, photo.path)
         self._tools = [
-            IconButton("Delete", "delete", partial(app.files.delete, photo.path))
-            if app.library.holds(photo.path)
+            IconButton("Delete", "delete", self._delete)
+            if library.holds(photo.path)
             else IconButton("Add to library", "plus", self._add_to_library),
-            IconButton("Share", "share", partial(app.files.share, photo.path)),
+            IconButton("Share", "share", partial(files.share, photo.path, reopen)),
             self._save,
         ]
         self._show(first)
@@ -100,7 +111,7 @@ class RefocusScreen(Screen):
         self._previews.close()
 
     def back(self) -> bool:
-        self._app.show_library()
+        self._navigator.show_library()
         return True
 
     def key(self, key: str) -> None:
@@ -147,7 +158,7 @@ class RefocusScreen(Screen):
 
     def _change(self, view: View) -> None:
         if view.multiple and not self.view.multiple:
-            self._app.shell.tell("Each tap now adds a depth, or takes it away")
+            self._navigator.tell("Each tap now adds a depth, or takes it away")
         same = self._pulled().look == view.look
         self._end_pull()
         self.view = replace(view, zoom=self.view.zoom, centre=self.view.centre)
@@ -195,14 +206,14 @@ class RefocusScreen(Screen):
 
     def _remember(self, rendering: Rendering | None) -> None:
         pixels = rendering.pixels if rendering else None
-        work = partial(self._app.library.remember, self._photo.path, self.view, pixels)
-        self._app.background(work, None, "", lane="library")
+        work = partial(self._library.remember, self._photo.path, self.view, pixels)
+        self._errands.run(work, None, "", lane="library")
 
     @mainthread
     def _failed(self, error: Exception) -> None:
-        if self._app.shell.screen is self:
-            self._app.show_library()
-            self._app.shell.complain("Cannot show this picture", error)
+        if self.showing:
+            self._navigator.show_library()
+            self._navigator.complain("Cannot show this picture", error)
 
     def _save_view(self) -> None:
         def finished() -> None:
@@ -210,9 +221,13 @@ class RefocusScreen(Screen):
 
         if not self._save.disabled:
             self._save.disabled = True
-            self._app.shell.tell("Saving…")
-            work = partial(exports.save_view, self._app.library, self._photo, self.view)
-            self._app.background(work, self._app.shell.tell, "Not saved", finally_=finished)
+            self._navigator.tell("Saving…")
+            work = partial(exports.save_view, self._library, self._photo, self.view)
+            self._errands.run(work, self._navigator.tell, "Not saved", finally_=finished)
+
+    def _delete(self) -> None:
+        self._navigator.show_library()
+        self._files.delete(self._photo.path)
 
     def _add_to_library(self) -> None:
-        self._app.files.receive([self._photo.path], view=self.view)
+        self._files.receive([self._photo.path], view=self.view)

@@ -7,11 +7,10 @@ from collections import deque
 from kivy.clock import Clock
 from kivy.metrics import dp
 
-from mobile_app import wording
 from mobile_app.box import Box
 from mobile_app.darkroom import Job
 from mobile_app.ui import theme
-from mobile_app.ui.overlays import Dialog, Sheet, Toast
+from mobile_app.ui.overlays import Sheet, Toast
 from mobile_app.ui.widgets import Action, Panel, Pill
 
 TOAST_SECONDS = 4
@@ -20,6 +19,8 @@ UNDO_SECONDS = 10
 
 class Screen(Panel):
     """The shell calls these hooks. `toast_room` is where a message hides no control."""
+
+    showing = False  # whether it is the shell's present screen
 
     @property
     def toast_room(self) -> Box:
@@ -44,6 +45,9 @@ class Screen(Panel):
     def job_changed(self, job: Job) -> None:
         """A conversion has moved on or ended."""
 
+    def library_changed(self) -> None:
+        """A picture has been deleted, or brought back."""
+
 
 class Shell(Panel):
     def __init__(self) -> None:
@@ -66,6 +70,7 @@ class Shell(Panel):
     def show(self, screen: Screen) -> None:
         self.screen.sleep()
         self.screen.close()
+        self.screen.showing, screen.showing = False, True
         self.screen = screen
         screen.pos, screen.size = self.pos, self.size
         screen.wake()
@@ -82,9 +87,6 @@ class Shell(Panel):
         sheet.dismiss = dismiss
         self._sheets.append(sheet)
         self._restack()
-
-    def complain(self, heading: str, error: BaseException) -> None:
-        self.ask(Dialog(heading, wording.explain(error)))
 
     def tell(
         self, text: str, offer: tuple[str, Action] | None = None, gone: Action | None = None
