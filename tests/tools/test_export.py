@@ -11,8 +11,9 @@ import pytest
 from PIL import Image, ImageSequence
 
 import focalfmt
+from engine.outputs import focus_pull
 from tests.tools.planes import HEIGHT, PROFILE, SLICES, WIDTH, sharp_halves, two_planes
-from tools.export import WRITERS, sweep
+from tools.export import WRITERS
 
 
 def test_stills(fstk, planes):
@@ -55,7 +56,7 @@ def test_video_sweep_is_h264(fstk, planes):
 
 
 def test_video_sweep_without_the_encoder_says_so(fstk, planes, monkeypatch):
-    monkeypatch.setattr(sweep, "find_spec", lambda name: None)
+    monkeypatch.setattr(focus_pull, "find_spec", lambda name: None)
     assert "pip install" in fstk("export", planes, "--sweep", "pull.mp4").err
     assert_pulls_there_and_back(video_frames("pull.mp4"))
 

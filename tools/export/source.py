@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import io
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
-from PIL import Image, ImageCms
+from PIL import Image
 
 from engine.model.frames import Notify
 from engine.outputs.save import eight_bits
@@ -39,12 +38,3 @@ class Export:
     def depth_fractions(self, max_side: int | None) -> np.ndarray:
         """Depth from 0 at the nearest slice to 1 at the farthest."""
         return self.refocuser.depth_map(max_side=max_side) / max(self.scene.slices - 1, 1)
-
-
-def srgb_converter(icc_profile: bytes) -> Callable[[Image.Image], Image.Image]:
-    """For formats that carry no profile. Without a usable profile, pixels count as sRGB."""
-    try:
-        source = ImageCms.ImageCmsProfile(io.BytesIO(icc_profile))
-        return ImageCms.buildTransform(source, ImageCms.createProfile("sRGB"), "RGB", "RGB").apply
-    except (OSError, ImageCms.PyCMSError):
-        return lambda image: image
