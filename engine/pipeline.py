@@ -76,11 +76,11 @@ def _build(
     stack = Stack(registration, scale)
     found = survey(stack.codes, stack.keys, stack.shape, measure, stages.stage("measure"))
     first = estimate(found, stages.stage("estimate"))
-    fitted = refine(stack, found, first, stages.stage("refine"))
+    solution = refine(stack, found, first, stages.stage("refine"))
     kind = np.uint16 if burst.deep and lossless else np.uint8
-    pixels = full_picture(stack, fitted, kind, stages.stage("fuse"))
+    pixels = full_picture(stack, solution, kind, stages.stage("fuse"))
     tick = stages.stage("pack")
-    scene = packed(fitted, pixels, burst, [view.frame for view in stack.views], lossless)
+    scene = packed(solution, pixels, burst, [view.frame for view in stack.views], lossless)
     tick(1)
     return scene
 

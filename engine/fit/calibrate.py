@@ -6,10 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.fit.model import Model, spill, view_codes
-from engine.fit.optics import Optics
+from engine.fit.forward import view_codes
+from engine.fit.model import Model, glare_of
 from engine.fit.targets import Targets
 from engine.imaging.planes import halved, smoothed
+from engine.model.optics import Optics
 from engine.render.grade import DRAFT, NORMAL
 from engine.render.pyramid import Pyramid
 from engine.runtime import parallel
@@ -19,7 +20,7 @@ _TRIAL = np.array([0.15, 0.4, 0.4, 0.15, 0.05])
 _LOWEST, _HIGHEST = np.array([-1.3, -1.5, -1, 0, -0.2]), np.array([0.4, 4, 4, 0.7, 0.2])
 _LARGEST_MOVE = 3  # trials
 _WIDE_SPAN = 16  # grid pixels of blur, from which a quarter-size copy shows enough
-_GLARE = 30  # how strongly the spilt light of highlights silences a pixel
+_GLARE = 30  # how strongly the glare light of highlights silences a pixel
 _ABSORBED = 0.8  # share of an error common to all slices that the next radiance step will remove
 
 _BLADES = (6, 8)
@@ -49,13 +50,13 @@ def calibrated(model: Model, optics: Optics, targets: Targets) -> Optics:
     frames = [targets.target(key, 2) for key in keys]
     codes, valid = np.stack([f.codes for f in frames]), np.stack([f.valid[None] for f in frames])
     # A highlight whose radiance is still too low must not be mistaken for a shoulder or a shape.
-    calm = 1 / (1 + _GLARE * spill(model.surfaces.flattened().max(0), optics))
+    clarity = 1 / (1 + _GLARE * glare_of(model.surfaces.flattened().max(0), optics))
     if small:
         light = halved(optics.tone.decode(codes))
         codes = np.stack([optics.tone.encode(planes) for planes in light])
-        valid, calm = halved(valid) == 1, halved(calm)
+        valid, clarity = halved(valid) == 1, halved(clarity)
     changes = [codes - base, *(own - base for own in others)]
-    rows = np.stack(parallel(lambda change: _unexplained(change, base, valid * calm), changes))
+    rows = np.stack(parallel(lambda change: _unexplained(change, base, valid * clarity), changes))
     products = (rows @ rows.T).astype(float)
     normal, error = products[1:, 1:], products[0, 0]
     prior = 5e-5 * error * np.array([1, 1, 1, 1, 0])  # toward sRGB and a round pupil
@@ -88,7 +89,7 @@ def with_iris(model: Model, optics: Optics, targets: Targets) -> Optics:
     bright = np.maximum(model.surfaces.flattened().mean(0) - 1, 0)
     if bright.max() < 1:
         return optics
-    radii = abs(optics.positions - np.average(model.visible(), weights=bright))
+    radii = abs(optics.positions - np.average(model.surfaces.visible_depth(), weights=bright))
     key = int(abs(radii - _IRIS_RADII[1]).argmin())
     if radii[key] < _IRIS_RADII[0]:
         return optics

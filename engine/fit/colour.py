@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from engine.fit.band import LEAST_COVER
+from engine.fit.dual import LEAST_COVER
 from engine.imaging.planes import doubled, halved, smoothed
 
 MOST_RADIANCE = 2.0**9  # times white
@@ -28,8 +28,8 @@ def radiance_step(
 ) -> np.ndarray:
     """A Richardson-Lucy step on one surface. `blurs` is its radius in each slice of the gradient.
 
-    Every slice sees broad shapes but only sharp ones see fine detail, so each band of the gradient
-    is divided by the number of slices that had a say in it.
+    Every slice sees broad shapes but only sharp ones see fine detail, so each octave of the
+    gradient is divided by the number of slices that had a say in it.
     """
     sharp = sum(1 / (1 + (radius / 1.2) ** 2) for radius in blurs)
     fine = 1 / np.maximum(sharp, 1.0)

@@ -27,7 +27,9 @@ def depth_moves(gradient: np.ndarray, curvature: np.ndarray, stiffness: float) -
 
 def relaxed(depth: np.ndarray, trust: np.ndarray) -> np.ndarray:
     """Smooth one surface's depth where `trust` is small beside 1, but not across edges."""
-    voice = np.minimum(trust * 50 + _LEAST_TRUST, 1)  # blank pixels do not pull on textured ones
+    influence = np.minimum(
+        trust * 50 + _LEAST_TRUST, 1
+    )  # blank pixels do not pull on textured ones
     down, across = (1 / (1 + np.square(np.diff(depth, axis=n) / _EDGE)) for n in range(2))
     above, below, left, right = np.s_[:-1], np.s_[1:], np.s_[:, :-1], np.s_[:, 1:]
     pairs: list[tuple[Any, Any, np.ndarray]] = [
@@ -36,7 +38,7 @@ def relaxed(depth: np.ndarray, trust: np.ndarray) -> np.ndarray:
         (left, right, across),
         (right, left, across),
     ]
-    links = [(own, other, link * voice[other]) for own, other, link in pairs]
+    links = [(own, other, link * influence[other]) for own, other, link in pairs]
     total = trust + _LEAST_TRUST
     anchor = depth * total
     for own, _, link in links:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.fit.optics import Optics
+from engine.model.optics import Optics
 
 _LARGEST_MOVE = np.array([0.7, 0.1, 0.1])  # in one step: grid pixels, and shares of each scale
 _LEAST_GAP = 0.02  # grid pixels of blur between neighbouring slices

@@ -6,36 +6,27 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.fit.optics import Optics
 from engine.imaging.planes import smoothed
-from engine.model.surfaces import Surfaces
-from engine.render.compose import composed
-from engine.render.layers import blur
-from engine.render.pyramid import Pyramid
+from engine.model.optics import Optics
+from engine.model.surfaces import Surfaces, front_is_visible
 
 
 @dataclass(frozen=True)
 class Model:
-    """Outside `band` there is one surface, and both surfaces hold its radiance and depth."""
+    """Outside `dual` there is one surface, and both surfaces hold its radiance and depth."""
 
     surfaces: Surfaces
-    band: np.ndarray
+    dual: np.ndarray
     pitch: int  # grid pixels to one of these
 
     @classmethod
     def of(cls, radiance: np.ndarray, depth: np.ndarray, cover: np.ndarray, pitch: int) -> Model:
-        """The band is wherever the two depths differ."""
-        band = depth[1] > depth[0]
-        single = Surfaces.single(radiance[0, :1], np.where(cover > 0.5, depth[0], depth[1])).cover
-        np.copyto(radiance[1], radiance[0], where=~band)
-        covers = np.where(band, [cover, np.ones_like(cover)], single)
-        return cls(Surfaces(radiance, covers, depth), band, pitch)
-
-    def visible(self) -> np.ndarray:
-        """The depth of the surface that fills most of each pixel."""
-        return np.where(
-            self.surfaces.cover[0] > 0.5, self.surfaces.depth[0], self.surfaces.depth[1]
-        )
+        """The dual is wherever the two depths differ."""
+        dual = depth[1] > depth[0]
+        single = Surfaces.single(radiance[0, :1], np.where(front_is_visible(cover), *depth)).cover
+        np.copyto(radiance[1], radiance[0], where=~dual)
+        covers = np.where(dual, [cover, np.ones_like(cover)], single)
+        return cls(Surfaces(radiance, covers, depth), dual, pitch)
 
     def recoded(self, old: Optics, new: Optics) -> Model:
         """The same codes under another response. Highlights keep their ratio to the mid-tones."""
@@ -48,11 +39,6 @@ class Model:
         return replace(self, surfaces=surfaces)
 
 
-def spill(light: np.ndarray, optics: Optics) -> np.ndarray:
+def glare_of(light: np.ndarray, optics: Optics) -> np.ndarray:
     """How much light beyond white falls on each half-size pixel, as the highlights blur."""
     return smoothed(np.maximum(light - 1, 0), max(1.5, 0.5 * optics.span))
-
-
-def view_codes(pyramid: Pyramid, optics: Optics, key: int) -> np.ndarray:
-    """A key slice as the model renders it."""
-    return optics.tone.encode(composed(pyramid, blur(pyramid, optics.lens(key, pyramid))).whole())

@@ -10,11 +10,11 @@ from engine.align.stack import Stack
 from engine.estimate import Estimate, Survey
 from engine.fit import start
 from engine.fit.calibrate import calibrated, with_iris
-from engine.fit.fitted import Fitted
-from engine.fit.optics import Optics
 from engine.fit.step import step
 from engine.fit.targets import Targets
+from engine.model.optics import Optics
 from engine.model.progress import Tick
+from engine.model.solution import Solution
 
 _GRID_COST = 4  # of a slice on the grid, against one at half size
 
@@ -37,7 +37,7 @@ PLANS = {
 }
 
 
-def refine(stack: Stack, found: Survey, first: Estimate, tick: Tick) -> Fitted:
+def refine(stack: Stack, found: Survey, first: Estimate, tick: Tick) -> Solution:
     optics = Optics(2 * first.positions, np.ones((len(first.positions), 2)))
     targets = Targets(stack, found, optics.positions)
     plan = PLANS[max(span for span in PLANS if span <= optics.span)]
@@ -55,7 +55,7 @@ def refine(stack: Stack, found: Survey, first: Estimate, tick: Tick) -> Fitted:
 
     for number, sizes in enumerate(plan.rounds):
         if number == 2:
-            model = start.rebanded(model, optics, targets)
+            model = start.with_new_outlines(model, optics, targets)
         if number == 3:
             optics = with_iris(model, optics, targets)
         if number:
@@ -65,4 +65,4 @@ def refine(stack: Stack, found: Survey, first: Estimate, tick: Tick) -> Fitted:
     descend((targets.count,))  # every slice gets its own focus, and an equal say in the scene
     model = start.enlarged(model, optics, targets)
     descend(plan.grid, settle=True)
-    return Fitted(model.surfaces, model.band, optics.for_slices(stack.keys), targets.valid)
+    return Solution(model.surfaces, model.dual, optics.for_slices(stack.keys), targets.valid)

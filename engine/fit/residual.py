@@ -6,10 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from engine.fit.forward import lens_at
 from engine.fit.model import Model
-from engine.fit.optics import Optics
 from engine.fit.targets import Target, Targets
 from engine.imaging.planes import doubled, halved
+from engine.model.optics import Optics
 from engine.render import transpose
 from engine.render.compose import composed
 from engine.render.grade import DRAFT
@@ -32,16 +33,16 @@ class Residual:
 
 
 def residual(
-    model: Model, optics: Optics, targets: Targets, keys: list[int], calm: np.ndarray
+    model: Model, optics: Optics, targets: Targets, keys: list[int], clarity: np.ndarray
 ) -> Residual:
-    """`calm`, at half size, weights the pixels that `Residual.focus` is taken over."""
+    """`clarity`, at half size, weights the pixels that `Residual.focus` is taken over."""
     pyramid = Pyramid(model.surfaces, DRAFT, model.pitch)
-    lenses = [optics.lens(key, pyramid) for key in keys]
+    lenses = [lens_at(optics, key, pyramid) for key in keys]
     levels = sorted({int(level) for lens in lenses for level in lens.levels(lens.layers)})
     pyramid.prepare(levels)
-    calms = [calm] if model.pitch == 2 else [doubled(calm, model.surfaces.shape), calm]
-    while len(calms) <= levels[-1]:
-        calms.append(halved(calms[-1]))
+    clarities = [clarity] if model.pitch == 2 else [doubled(clarity, model.surfaces.shape), clarity]
+    while len(clarities) <= levels[-1]:
+        clarities.append(halved(clarities[-1]))
 
     def compare(turn: int) -> tuple[dict[int, np.ndarray], np.ndarray, np.ndarray]:
         groups = blur(pyramid, lenses[turn], keep=True)
@@ -51,7 +52,7 @@ def residual(
         focus = np.zeros(3)
         for level, gradient in gradients.items():
             surfaces = pyramid.surfaces(level)
-            pull = gradient[transpose.DEPTH] * surfaces.cover * calms[level]
+            pull = gradient[transpose.DEPTH] * surfaces.cover * clarities[level]
             offset = surfaces.depth - np.float32(optics.positions[keys[turn]])
             near, far = np.vdot(pull, np.minimum(offset, 0)), np.vdot(pull, np.maximum(offset, 0))
             focus += np.array([pull.sum(), near, far]) / pull[0].size

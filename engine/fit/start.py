@@ -8,13 +8,13 @@ import cv2
 import numpy as np
 
 from engine.estimate.edges import detailed
-from engine.fit.band import LEAST_COVER, two_surfaces
-from engine.fit.fuse import Blend
+from engine.fit.dual import LEAST_COVER, two_surfaces
 from engine.fit.matte import matted, unmixed
 from engine.fit.model import Model
-from engine.fit.optics import Optics
 from engine.fit.targets import Targets
 from engine.imaging.planes import doubled, halved, smoothed
+from engine.model.blend import Blend
+from engine.model.optics import Optics
 from engine.runtime import parallel
 
 # Fusing chooses slices as if pixels were this small. A start that is too soft would be taken for
@@ -28,21 +28,21 @@ def first_model(depth: np.ndarray, source: np.ndarray, optics: Optics, targets: 
     depths, cover = two_surfaces(depth, detailed(depth, targets.found.colour, optics.positions))
     blend = Blend(np.stack([*depths, source]), optics.positions, _STRICT_PITCH, targets.half_valid)
     codes = _fused(blend, lambda key: targets.target(key, 2).codes, targets.count)
-    radiance, band = optics.tone.decode(codes), depths[1] > depths[0]
-    clean = (source < depth) & ~(band & (cover > 0.5))
-    np.copyto(radiance[0], radiance[2], where=clean & ~band)
+    radiance, dual = optics.tone.decode(codes), depths[1] > depths[0]
+    clean = (source < depth) & ~(dual & (cover > 0.5))
+    np.copyto(radiance[0], radiance[2], where=clean & ~dual)
     np.copyto(radiance[1], radiance[2], where=clean)
-    if band.any():
-        apart = unmixed(radiance[:2], cover * band, band, clean, depths[1] - depths[0])
-        np.copyto(radiance[:2], apart, where=band)
+    if dual.any():
+        apart = unmixed(radiance[:2], cover * dual, dual, clean, depths[1] - depths[0])
+        np.copyto(radiance[:2], apart, where=dual)
     return Model.of(radiance[:2], depths, cover, 2)
 
 
-def rebanded(old: Model, optics: Optics, targets: Targets) -> Model:
+def with_new_outlines(old: Model, optics: Optics, targets: Targets) -> Model:
     """Bands along the edges as they are now, keeping all that has been fitted."""
-    new = first_model(old.visible(), old.visible(), optics, targets)
-    same, radiance = old.band & new.band, new.surfaces.radiance
-    cover = np.where(same, old.surfaces.cover[0], np.where(new.band, new.surfaces.cover[0], 1))
+    new = first_model(old.surfaces.visible_depth(), old.surfaces.visible_depth(), optics, targets)
+    same, radiance = old.dual & new.dual, new.surfaces.radiance
+    cover = np.where(same, old.surfaces.cover[0], np.where(new.dual, new.surfaces.cover[0], 1))
     flat = old.surfaces.flattened()
     np.copyto(radiance[0], flat, where=cover > 0.5)
     np.copyto(radiance[1], flat, where=cover <= 0.5)
@@ -53,35 +53,35 @@ def rebanded(old: Model, optics: Optics, targets: Targets) -> Model:
 def enlarged(old: Model, optics: Optics, targets: Targets) -> Model:
     """On the grid: detail from the frames, scaled to agree with what has been fitted."""
     stack, shape = targets.stack, targets.stack.shape
-    band = doubled(old.band, shape, cv2.INTER_NEAREST) > 0
+    dual = doubled(old.dual, shape, cv2.INTER_NEAREST) > 0
     depth, smooth = (
         doubled(old.surfaces.depth, shape, cv2.INTER_NEAREST),
         doubled(old.surfaces.depth, shape),
     )
     np.copyto(depth, smooth, where=abs(smooth - depth) < _SMOOTH_DEPTH)
-    depth[1] = np.where(band, np.maximum(depth[1], depth[0] + 1e-3), depth[0])
-    cover = doubled(old.surfaces.cover[0] * old.band, shape) / (doubled(old.band, shape) + 1e-9)
-    cover = np.where(band, (1.3 * cover - 0.15).clip(LEAST_COVER, 1), 1)  # undoes the softening
+    depth[1] = np.where(dual, np.maximum(depth[1], depth[0] + 1e-3), depth[0])
+    cover = doubled(old.surfaces.cover[0] * old.dual, shape) / (doubled(old.dual, shape) + 1e-9)
+    cover = np.where(dual, (1.3 * cover - 0.15).clip(LEAST_COVER, 1), 1)  # undoes the softening
 
     positions = optics.for_slices(stack.keys).positions
-    blend = Blend(depth if band.any() else depth[:1], positions, _STRICT_PITCH, targets.valid)
+    blend = Blend(depth if dual.any() else depth[:1], positions, _STRICT_PITCH, targets.valid)
     fused = optics.tone.decode(_fused(blend, lambda index: stack.codes(index)[0], len(stack)))
-    if band.any():
-        fused[0], cover = matted(fused[0], cover, band, optics.dark)
+    if dual.any():
+        fused[0], cover = matted(fused[0], cover, dual, optics.dark)
 
     def matched(surface: int) -> np.ndarray:
         radiance = fused[surface % len(fused)] + optics.dark
         wanted = old.surfaces.radiance[surface] + optics.dark
-        if surface == 0:  # a band's front has a new cover, and below white its slice knows it best
-            wanted = np.where(old.band & (wanted < 1), halved(radiance), wanted)
+        if surface == 0:  # a dual's front has a new cover, and below white its slice knows it best
+            wanted = np.where(old.dual & (wanted < 1), halved(radiance), wanted)
         for _ in range(2):
             radiance *= doubled(wanted / halved(radiance), shape)
         return np.maximum(radiance - optics.dark, 0)
 
     radiance = np.stack(parallel(matched, range(2)))
-    # Just outside a band, interpolation has mixed in its surfaces. Take the one that is seen.
-    behind = doubled(smoothed(old.band * (0.5 - old.surfaces.cover[0]), 1.0), shape) > 0
-    np.copyto(radiance[0], radiance[1], where=behind & ~band)
+    # Just outside a dual, interpolation has mixed in its surfaces. Take the one that is seen.
+    behind = doubled(smoothed(old.dual * (0.5 - old.surfaces.cover[0]), 1.0), shape) > 0
+    np.copyto(radiance[0], radiance[1], where=behind & ~dual)
     return Model.of(radiance, depth, cover, 1)
 
 

@@ -15,6 +15,11 @@ BACKDROP_REACH = 5.0  # pixels of distance that one pixel of depth outweighs
 _EXPONENT_LIMIT = 300.0  # keeps products of two exponentials inside float64
 
 
+def front_is_visible(cover: np.ndarray) -> np.ndarray:
+    """The one rule for which surface a pixel shows: the front, if it covers more than half."""
+    return cover > 0.5
+
+
 @dataclass(frozen=True)
 class Surfaces:
     """Planes of (surface, [channel,] rows, columns), with the front surface first.
@@ -56,6 +61,9 @@ class Surfaces:
     def flattened(self) -> np.ndarray:
         """The all-in-focus radiance."""
         return self.radiance[1] + self.cover[0] * (self.radiance[0] - self.radiance[1])
+
+    def visible_depth(self) -> np.ndarray:
+        return np.where(front_is_visible(self.cover[0]), *self.depth)
 
     def halved(self) -> Surfaces:
         return self._from_sums(halve(self._sums()))

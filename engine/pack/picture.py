@@ -9,12 +9,12 @@ import cv2
 import numpy as np
 
 from engine.align.stack import Stack, gain_tables
-from engine.fit.fitted import Fitted
-from engine.fit.fuse import Blend
 from engine.imaging.planes import smoothed
 from engine.imaging.resample import linear_weights
+from engine.model.blend import Blend
 from engine.model.frames import Size
 from engine.model.progress import Tick
+from engine.model.solution import Solution
 from engine.model.tone import Tone
 from engine.runtime import parallel, thread_count
 
@@ -22,15 +22,15 @@ _STRIP_PIXELS = 300_000
 _AHEAD_PIXELS = 25_000_000  # larger frames are not decoded while another is still in memory
 
 
-def full_picture(stack: Stack, fitted: Fitted, kind: type, tick: Tick) -> np.ndarray:
+def full_picture(stack: Stack, solution: Solution, kind: type, tick: Tick) -> np.ndarray:
     """F_I as (rows, columns, 3) of `kind`. One frame at a time is in memory at that size."""
-    codes = Tone(fitted.optics.response, np.iinfo(kind).max).encode(fitted.radiance)
+    codes = Tone(solution.optics.response, np.iinfo(kind).max).encode(solution.radiance)
     codes = cv2.merge(list(codes))
     stack.release()
     if stack.size == stack.picture_size:
         return (codes + 0.5).astype(kind)
     pitch = stack.size[0] / stack.picture_size[0]
-    blend = Blend(fitted.detail_depth, fitted.positions, pitch, fitted.valid)
+    blend = Blend(solution.detail_depth, solution.positions, pitch, solution.valid)
     return _corrected(_fused(stack, blend, kind, tick), codes)
 
 

@@ -8,10 +8,10 @@ from typing import Any
 import cv2
 import numpy as np
 
-from engine.fit.fitted import Fitted
-from engine.fit.optics import Optics
 from engine.imaging.planes import filled
 from engine.model.frames import Burst, Frame, scaled
+from engine.model.optics import Optics
+from engine.model.solution import Solution
 from engine.model.tone import Tone
 from engine.render.table import extended
 from engine.runtime import parallel
@@ -26,21 +26,21 @@ _THUMBNAIL_SIDE = 320
 
 
 def packed(
-    fitted: Fitted, pixels: np.ndarray, burst: Burst, frames: Sequence[Frame], lossless: bool
+    solution: Solution, pixels: np.ndarray, burst: Burst, frames: Sequence[Frame], lossless: bool
 ) -> Scene:
     """`pixels` is the full-size all-in-focus picture, and `frames` run from near to far."""
-    tone = Tone(fitted.optics.response, np.iinfo(pixels.dtype).max)
+    tone = Tone(solution.optics.response, np.iinfo(pixels.dtype).max)
 
     def picture() -> Picture:
         return Picture.lossless(pixels) if lossless else Picture.jpeg(pixels, _QUALITY[burst.lossy])
 
     def rest() -> dict:
-        depth = np.where(fitted.cover > 0, fitted.surfaces.depth[0], fitted.surfaces.depth[1])
+        depth = np.where(solution.cover > 0, solution.surfaces.depth[0], solution.surfaces.depth[1])
         return {
-            "depth": _stored_depth(depth, fitted.positions),
-            "dual": _dual_pixels(fitted, tone, lossless),
-            "highlights": _highlights(fitted.radiance),
-            "thumbnail": _thumbnail(tone.encode(fitted.radiance) * (255 / tone.white)),
+            "depth": _stored_depth(depth, solution.positions),
+            "dual": _dual_pixels(solution, tone, lossless),
+            "highlights": _highlights(solution.radiance),
+            "thumbnail": _thumbnail(tone.encode(solution.radiance) * (255 / tone.white)),
         }
 
     jobs: list[Callable[[], Any]] = [picture, rest]
@@ -48,8 +48,8 @@ def packed(
     distances = [frame.focus_distance for frame in frames]
     return Scene(
         picture=coded,
-        kernels=_kernels(fitted.optics),
-        response=fitted.optics.response,
+        kernels=_kernels(solution.optics),
+        response=solution.optics.response,
         sources=tuple(frame.name for frame in frames),
         focus_distances=None if None in distances else np.array(distances, np.float32),
         exif=burst.exif,
@@ -60,7 +60,7 @@ def packed(
 
 def _kernels(optics: Optics) -> Kernels:
     offsets = optics.positions[:, None] - optics.positions
-    radius = abs(offsets) * np.where(offsets < 0, *optics.scales.T) * optics.swell
+    radius = abs(offsets) * np.where(offsets < 0, *optics.scales.T) * optics.shape_factor
     eye, soft = (np.full(radius.shape, v, np.float32) for v in (optics.cats_eye, optics.softness))
     radius = np.minimum(radius, limits.MAX_RADIUS).astype(np.float32)
     return Kernels(radius, eye, soft, optics.blades, optics.rotation)
@@ -84,9 +84,9 @@ def _highlights(radiance: np.ndarray) -> Highlights | None:
     return Highlights(lit, tiles.split(gain)[lit]) if len(lit) else None
 
 
-def _dual_pixels(fitted: Fitted, tone: Tone, lossless: bool) -> Dual | None:
-    cover = fitted.cover * fitted.band
-    dual, radiance = cover > 0, fitted.surfaces.radiance[1]
+def _dual_pixels(solution: Solution, tone: Tone, lossless: bool) -> Dual | None:
+    cover = solution.cover * solution.dual
+    dual, radiance = cover > 0, solution.surfaces.radiance[1]
     chosen = tiles.occupied(dual)
     if not len(chosen):
         return None
@@ -94,7 +94,9 @@ def _dual_pixels(fitted: Fitted, tone: Tone, lossless: bool) -> Dual | None:
     codes = filled(tone.encode(radiance), dual.astype(np.float32)) + 0.5
     pixels = codes.transpose(1, 2, 0).astype(np.uint8 if tone.white == 255 else np.uint16)
     atlas = tiles.to_atlas(tiles.split(pixels)[chosen])
-    depth = np.where(dual, _stored_depth(fitted.surfaces.depth[1], fitted.positions), np.float32(0))
+    depth = np.where(
+        dual, _stored_depth(solution.surfaces.depth[1], solution.positions), np.float32(0)
+    )
     return Dual(
         chosen,
         tiles.split(cover)[chosen],

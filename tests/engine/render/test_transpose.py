@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 
-from engine.fit.optics import Optics
+from engine.fit.forward import lens_at
 from engine.imaging.planes import smoothed
+from engine.model.optics import Optics
 from engine.model.surfaces import Surfaces
 from engine.render import transpose
 from engine.render.compose import composed
@@ -29,7 +30,7 @@ def surfaces(radiance=0.0, cover=0.0, depth=0.0):
 
 def render(own, key, keep=False):
     pyramid = Pyramid(own, DRAFT)
-    lens = OPTICS.lens(key, pyramid)
+    lens = lens_at(OPTICS, key, pyramid)
     groups = blur(pyramid, lens, keep=keep)
     return pyramid, lens, groups, composed(pyramid, groups)
 

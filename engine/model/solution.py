@@ -9,19 +9,19 @@ from functools import cached_property
 import cv2
 import numpy as np
 
-from engine.fit.optics import Optics
 from engine.imaging.planes import window
+from engine.model.optics import Optics
 from engine.model.surfaces import Surfaces
 
 _COVER_STEP = 15  # of 255: finer steps do not show, and do not compress
 
 
 @dataclass(frozen=True)
-class Fitted:
+class Solution:
     """The scene on the grid. `optics` has a position and a scale for every slice."""
 
     surfaces: Surfaces
-    band: np.ndarray  # where both surfaces are real surfaces
+    dual: np.ndarray  # where both surfaces are real surfaces
     optics: Optics
     valid: Callable[[int], np.ndarray | None]  # where a slice shows the still scene
 
@@ -44,4 +44,4 @@ class Fitted:
     def detail_depth(self) -> np.ndarray:
         """The depth at which to look for each pixel's detail. An edge belongs to its near side."""
         depth = np.where(self.cover > 64, self.surfaces.depth[0], self.surfaces.depth[1])
-        return np.where(self.band, cv2.erode(depth, window(1)), depth)
+        return np.where(self.dual, cv2.erode(depth, window(1)), depth)

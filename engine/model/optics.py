@@ -8,8 +8,6 @@ from functools import cached_property
 import numpy as np
 
 from engine.model.tone import RESPONSE_POINTS, Tone, srgb_response
-from engine.render.lens import Lens
-from engine.render.pyramid import Pyramid
 
 _CODES = np.linspace(0, 1, RESPONSE_POINTS)
 # Ways in which the logarithm of the response's slope may differ from sRGB's: an overall gamma,
@@ -68,15 +66,9 @@ class Optics:
         )
 
     @property
-    def swell(self) -> float:
+    def shape_factor(self) -> float:
         """Radius over that of the hard, round disc which blurs as much, on average over the frame.
 
         Depth is measured by the latter, so that a change of shape does not upset it.
         """
         return float((1 + 0.36 * self.cats_eye) / np.sqrt(1 + 0.4 * self.softness**2))
-
-    def lens(self, key: int, pyramid: Pyramid) -> Lens:
-        offsets = pyramid.depths - self.positions[key]
-        defocus = offsets * np.where(offsets < 0, *self.scales[key]) * self.swell / pyramid.pitch
-        eye, soft = (np.full(len(defocus), value) for value in (self.cats_eye, self.softness))
-        return Lens(pyramid.grade, defocus, eye, soft, self.blades, self.rotation)
