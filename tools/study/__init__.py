@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from engine.errors import InputError
+from engine.estimate.measures.choice import load_measure
 from engine.model.frames import Notify
-from tools.study.composite import load_measure
 
 __all__ = ["load_measure", "run"]
 

@@ -11,8 +11,8 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 from scipy.cluster.hierarchy import dendrogram
 
+from engine.estimate.measures import CODES, PAPER_FIVE
 from tools.study.clusters import gap_statistic, single_linkage
-from tools.study.measures import CODES, PAPER_FIVE
 from tools.study.selection import Selection
 
 DOTS_PER_INCH = 120

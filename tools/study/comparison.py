@@ -20,10 +20,10 @@ import numpy as np
 from engine.align import register
 from engine.errors import InputError
 from engine.estimate import first_depth
+from engine.estimate.measures import PAPER_FIVE
+from engine.estimate.measures.choice import FocusMeasure, composite, load_measure
 from engine.inputs import open_burst
 from engine.model.frames import Notify
-from tools.study.composite import FocusMeasure, composite, load_measure
-from tools.study.measures import PAPER_FIVE
 from tools.study.stacks import about, aligned, notes_on
 
 RIGHT = 0.5  # slices of error within which a pixel counts as right

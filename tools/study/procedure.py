@@ -13,12 +13,12 @@ from typing import Any
 import numpy as np
 
 from engine.errors import InputError
+from engine.estimate.measures import CODES, PAPER_FIVE
 from engine.model.frames import Burst, Notify
 from focalfmt.atomic import replacing
 from tools.study import charts
 from tools.study.clusters import distance_sums
 from tools.study.consensus import agreeing, consensus_map, find_peaks
-from tools.study.measures import CODES, PAPER_FIVE
 from tools.study.sampling import MOST_SLICES, sample_stack
 from tools.study.selection import Evidence, Selection, select, subsets, weights
 from tools.study.stacks import about, notes_on, open_stacks

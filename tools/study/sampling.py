@@ -10,9 +10,9 @@ import numpy as np
 
 from engine.align import register
 from engine.errors import InputError
+from engine.estimate.measures import CODES, respond
 from engine.model.frames import Burst, Notify, Size
 from engine.runtime import parallel
-from tools.study.measures import CODES, respond
 from tools.study.stacks import aligned, scaled
 
 TILES = 4  # across and down the picture, where that many fit

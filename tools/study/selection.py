@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from engine.estimate.measures import CODES
 from tools.study.clusters import SEED, cluster_count, gap_statistic, partition
-from tools.study.measures import CODES
 
 COMPOSITE = 5  # measures; there must be at least as many clusters
 WEAK = 0.5  # of the best consensus: below it a measure is in the composite only for being odd

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import pdist, squareform
 
+from engine.estimate.measures import CODES
 from tools.study.clusters import cluster_count, distance_sums, gap_statistic, partition
-from tools.study.measures import CODES
 from tools.study.selection import Evidence, select, subsets, weights
 
 

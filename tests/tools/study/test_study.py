@@ -7,11 +7,11 @@ from PIL import Image
 
 from engine import runtime
 from engine.errors import InputError
+from engine.estimate.measures import CODES, respond
 from engine.inputs import open_burst
 from engine.simulator import simulate_burst
 from tools import study
 from tools.study import sampling
-from tools.study.measures import CODES, respond
 from tools.study.sampling import CUT, MARGIN, STRIDE, TILE, cut_tiles, sample_stack, sample_tiles
 
 CHARTS = ("ranking", "correlation", "dendrogram", "gap", "profiles")

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from engine.errors import InputError
+from engine.estimate.measures import CODES
+from engine.estimate.measures.choice import blended
 from tools.study import load_measure
-from tools.study.composite import composite
-from tools.study.measures import CODES
 
 GRAIN = cv2.GaussianBlur(np.random.default_rng(7).normal(0, 25, (40, 40)), (0, 0), 0.6)
 
@@ -36,7 +36,7 @@ def test_the_default_five_stay_weights_for_the_graph(study):
 
 def test_other_measures_are_weighted_as_the_file_says(study):
     mixed = load_measure(study({"weights": {"WAV1": 3, "LAP2": 1}}))(picture())
-    parts = load_measure("WAV1")(picture()), composite(picture(), {"LAP2": 1})
+    parts = load_measure("WAV1")(picture()), blended(picture(), {"LAP2": 1})
     assert mixed.shape == (1, 40, 40)
     assert mixed.dtype == np.float32
     np.testing.assert_allclose(mixed, 0.75 * parts[0] + 0.25 * parts[1], rtol=1e-5)
@@ -45,13 +45,13 @@ def test_other_measures_are_weighted_as_the_file_says(study):
 @pytest.mark.parametrize("code", sorted(set(CODES) - {"GRA3", "GRA4", "STA7", "MIS6", "MIS9"}))
 def test_measures_are_linear_in_contrast_and_of_one_scale(code):
     """Those left out have a threshold, ignore contrast or follow brightness."""
-    full, half = (composite(picture(contrast), {code: 1}).mean() for contrast in (1, 0.5))
+    full, half = (blended(picture(contrast), {code: 1}).mean() for contrast in (1, 0.5))
     assert full / half == pytest.approx(2, rel=0.1)
-    assert 0.5 < full / composite(picture(), {"MIS8": 1}).mean() < 2
+    assert 0.5 < full / blended(picture(), {"MIS8": 1}).mean() < 2
 
 
 def test_a_blank_picture_gives_0():
-    assert not composite(picture(0), dict.fromkeys(CODES, 1)).any()
+    assert not blended(picture(0), dict.fromkeys(CODES, 1)).any()
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
@@ -89,7 +89,7 @@ def test_an_unknown_code_lists_the_known_ones():
 def test_every_measure_works_without_the_study_extra():
     script = (
         "import sys; sys.modules.update(scipy=None, matplotlib=None, maxflow=None)\n"
-        "import numpy, tools.study.composite as c\n"
-        "print(c.composite(numpy.zeros((2, 9, 9, 3), 'u1'), dict.fromkeys(c.CODES, 1)).shape)"
+        "import numpy, engine.estimate.measures.choice as c\n"
+        "print(c.blended(numpy.zeros((2, 9, 9, 3), 'u1'), dict.fromkeys(c.CODES, 1)).shape)"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "(2, 9, 9)\n"

@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 from scipy.fft import dctn
 
+from engine.estimate.measures import CODES, MEASURES, respond
+from engine.estimate.measures.transforms import DB6_LOW, wavelet_bands
+from engine.estimate.measures.windows import LEVEL, SUPPORTS
 from engine.simulator import Layer, simulate_burst
-from tools.study.measures import CODES, MEASURES, respond
-from tools.study.measures.transforms import DB6_LOW, wavelet_bands
-from tools.study.measures.windows import LEVEL, SUPPORTS
 
 SIDE = 48
 CENTRE = SIDE // 2

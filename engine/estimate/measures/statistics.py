@@ -6,7 +6,15 @@ import cv2
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from tools.study.measures.windows import LEVEL, Slice, filtered, mean, over_supports, root, variance
+from engine.estimate.measures.windows import (
+    LEVEL,
+    Slice,
+    filtered,
+    mean,
+    over_supports,
+    root,
+    variance,
+)
 
 EIGENVALUES = 5
 PATCHES_AT_ONCE = 8192  # 8 MB of the largest patches

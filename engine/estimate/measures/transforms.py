@@ -7,7 +7,7 @@ from functools import lru_cache
 import cv2
 import numpy as np
 
-from tools.study.measures.windows import (
+from engine.estimate.measures.windows import (
     LEVEL,
     Slice,
     filtered,

@@ -12,8 +12,8 @@ from pathlib import Path
 import numpy as np
 
 from engine.errors import InputError
+from engine.estimate.measures import CODES, MEASURES, PAPER_FIVE, respond
 from engine.runtime import parallel
-from tools.study.measures import CODES, MEASURES, PAPER_FIVE, respond
 
 FocusMeasure = Mapping[str, float] | Callable[[np.ndarray], np.ndarray]
 
@@ -30,10 +30,10 @@ def load_measure(choice: str | os.PathLike[str]) -> FocusMeasure:
     """
     code = os.fspath(choice).strip().upper()
     weights = {code: 1.0} if code in MEASURES else _read_weights(Path(choice))
-    return weights if set(weights) <= set(PAPER_FIVE) else partial(composite, weights=weights)
+    return weights if set(weights) <= set(PAPER_FIVE) else partial(blended, weights=weights)
 
 
-def composite(stack: np.ndarray, weights: Mapping[str, float]) -> np.ndarray:
+def blended(stack: np.ndarray, weights: Mapping[str, float]) -> np.ndarray:
     """cFM in the paper: the weighted mean of measures, each made linear in contrast and scaled."""
     codes = list(weights)
     factors = np.array([weights[code] * _scale(code) for code in codes], np.float32)

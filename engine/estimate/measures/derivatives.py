@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from tools.study.measures.windows import (
+from engine.estimate.measures.windows import (
     LEVEL,
     Slice,
     filtered,
