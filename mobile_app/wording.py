@@ -5,6 +5,7 @@ from __future__ import annotations
 import errno
 import logging
 import re
+import unicodedata
 from datetime import date, datetime
 from pathlib import Path
 
@@ -63,6 +64,9 @@ def title(name: str) -> str:
 
 def printable(text: str) -> str:
     """Without the control characters and undecodable bytes that a file name may hold."""
+    # A Mac stores accents and Korean syllables in parts, which Kivy does not put together.
+    text = unicodedata.normalize("NFC", text)
+    text = "".join(" " if unicodedata.category(c) == "Zs" else c for c in text)
     return "".join(c if c.isprintable() or c == "\n" else "?" for c in text)
 
 

@@ -13,12 +13,11 @@ from kivy.uix.label import Label
 from kivy.uix.widget import Widget
 
 from mobile_app.box import Box
+from mobile_app.fonts import font_for
 from mobile_app.ui import paint, theme
 from mobile_app.ui.theme import Colour
 
 Action = Callable[[], object]
-
-_ROBOTO_ENDS = "\u052f"  # after Cyrillic. Kivy's other font has many more scripts
 
 
 class Panel(Widget):
@@ -81,8 +80,7 @@ class Text(Label):
         return label.render() if self.text else (0, 0)
 
     def _choose_font(self, _: Widget, text: str) -> None:
-        foreign = any(c > _ROBOTO_ENDS and c.isalpha() for c in text)
-        self.font_name = "data/fonts/DejaVuSans.ttf" if foreign else "Roboto"
+        self.font_name = font_for(text)
 
 
 class Tappable(ButtonBehavior, Panel):
