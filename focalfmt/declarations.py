@@ -14,11 +14,23 @@ from focalfmt.tiles import TILE, atlas_shape, tile_counts
 
 REQUIRED = ("F_I", "I", "Pi_radius", "Pi_cats_eye", "Pi_softness", "response")
 DUAL = ("I_d_tiles", "I_d_cover", "I_d", "F_Id")
-TOGETHER = (DUAL, ("B_tiles", "B"), ("B_d_tiles", "B_d"))
+TOGETHER = (
+    DUAL,
+    ("B_tiles", "B"),
+    ("B_d_tiles", "B_d"),
+    ("I_d_matte_tiles", "I_d_matte"),
+    ("grain", "grain_size"),
+    ("view_focus", "view_aperture"),
+)
+NEEDS = {"B_d": "I_d", "I_d_matte": "I_d"}
+NEEDS |= dict.fromkeys(("view_iris", "view_highlights", "view_tilt"), "view_focus")
+FIXED_LENGTHS = {"grain_size": 1, "view_aperture": 1, "view_highlights": 1}
+FIXED_LENGTHS |= {"view_iris": 2, "view_tilt": 4}
 TILE_SHAPES: dict[str, dict[str, tuple[int, ...]]] = {
     "I_d_tiles": {"I_d_cover": (TILE, TILE), "I_d": (TILE, TILE)},
     "B_tiles": {"B": (TILE, TILE, 3)},
     "B_d_tiles": {"B_d": (TILE, TILE, 3)},
+    "I_d_matte_tiles": {"I_d_matte": (TILE, TILE)},
 }
 
 Shape = tuple[int, ...]
@@ -57,16 +69,26 @@ def check_declarations(attributes: Attributes, datasets: Mapping[str, Declared])
     )
 
 
+def tile_total(index: str, attributes: Attributes, datasets: Mapping[str, Declared]) -> int:
+    """How many tiles a list can choose from: the picture's for the matte, or else the grid's."""
+    is_matte = index == "I_d_matte_tiles"
+    rows, columns = (attributes["height"], attributes["width"]) if is_matte else datasets["I"].shape
+    return math.prod(tile_counts((rows, columns)))
+
+
 def _presence(attributes: Attributes, shapes: Mapping[str, Shape]) -> Iterator[Violation]:
     missing = [name for name in NUMBERS if name not in attributes]
     for name in missing + [name for name in REQUIRED if name not in shapes]:
         yield Violation("required", name, "is missing")
     for names in TOGETHER:
-        if present := [name for name in names if name in shapes]:
+        present = [name for name in names if name in shapes]
+        if present:
             for name in (name for name in names if name not in shapes):
                 yield Violation("together", name, f"is missing, though {present[0]} is there")
-    if "B_d" in shapes and not any(name in shapes for name in DUAL):
-        yield Violation("together", "I_d", "is missing, though B_d is there")
+            continue
+        for name, needed in NEEDS.items():
+            if name in shapes and needed in names:
+                yield Violation("together", needed, f"is missing, though {name} is there")
 
 
 def _types(attributes: Attributes, datasets: Mapping[str, Declared]) -> Iterator[Violation]:
@@ -105,16 +127,18 @@ def _sizes(attributes: Attributes, shapes: Mapping[str, Shape]) -> Iterator[Viol
 
 def _shapes(attributes: Attributes, datasets: Mapping[str, Declared]) -> Iterator[Violation]:
     slices = datasets["Pi_radius"].shape[0]
-    rows, columns = datasets["I"].shape
-    tiles = math.prod(tile_counts((rows, columns)))
-    exact: dict[str, Shape] = {"focus_distances": (slices,)}
+    exact: dict[str, Shape] = {name: (length,) for name, length in FIXED_LENGTHS.items()}
+    exact["focus_distances"] = (slices,)
+    if "view_focus" in datasets:
+        ranges = (*datasets["view_focus"].shape, 1)[0]
+        exact["view_focus"] = (min(max(ranges, 1), limits.MAX_SLICES), 2)
     exact |= dict.fromkeys(("Pi_radius", "Pi_cats_eye", "Pi_softness"), (slices, slices))
-    lengths = {"response": (2, limits.MAX_RESPONSE_ENTRIES)}
+    lengths = {"response": (2, limits.MAX_RESPONSE_ENTRIES), "grain": (2, limits.MAX_GRAIN_ENTRIES)}
     lengths |= dict.fromkeys((*BLOBS, "sources"), (1, limits.MAX_METADATA_BYTES))
     pictures = {"F_I": (attributes["height"], attributes["width"])}
 
     for index, members in TILE_SHAPES.items():
-        lengths[index] = (1, tiles)
+        lengths[index] = (1, tile_total(index, attributes, datasets))
         if index in datasets and len(datasets[index].shape) == 1:
             count = datasets[index].shape[0]
             exact |= {name: (count, *shape) for name, shape in members.items()}

@@ -59,11 +59,11 @@ def _load(path: Path) -> tuple[Attributes, Datasets, list[Violation]]:
         if violations := check_declarations(attributes, declared):
             return {}, {}, violations
         datasets = container.unpack(declared)
-        if attributes.get("checksum") != members.checksum(attributes, datasets):
-            fault = (
-                "does not match: the file is damaged" if "checksum" in attributes else "is missing"
-            )
-            violations.append(Violation("checksum", "checksum", fault))
+        due = members.checksums(attributes, datasets)
+        for name in members.CHECKSUMS:
+            if attributes.get(name) != due.get(name):
+                fault = "does not match" if name in attributes else "is missing"
+                violations.append(Violation("checksum", name, f"{fault}: the file is damaged"))
         if violations := violations + check_values(attributes, datasets):
             return {}, {}, violations
         return attributes, datasets | container.read(declared), []

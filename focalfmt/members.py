@@ -10,17 +10,18 @@ import numpy as np
 
 from focalfmt.errors import broken
 from focalfmt.picture import Picture
-from focalfmt.scene import Dual, Highlights, Kernels, Scene
+from focalfmt.scene import Dual, Grain, Highlights, Kernels, Matte, Scene
 from focalfmt.tiles import atlas_shape
+from focalfmt.view import Iris, Tilt, View
 
 FORMAT_NAME = "fstk"
-MAJOR, MINOR = 1, 0
+MAJOR, MINOR = 1, 1
 
 Attributes = Mapping[str, Any]  # str, int or float; None for a type outside the subset
 Datasets = Mapping[str, np.ndarray]
 
 NUMBERS = {"width": int, "height": int, "Pi_blades": int, "Pi_rotation": float}
-TYPES = {
+TYPES_1_0 = {
     "F_I": ("uint8", "uint16"),
     "I": ("float32",),
     "Pi_radius": ("float32",),
@@ -41,21 +42,33 @@ TYPES = {
     "icc_profile": ("uint8",),
     "thumbnail": ("uint8",),
 }
+TYPES_1_1 = {
+    "I_d_matte_tiles": ("uint32",),
+    "I_d_matte": ("uint8",),
+    "grain": ("float32",),
+    "grain_size": ("float32",),
+    "view_focus": ("float32",),
+    "view_aperture": ("float32",),
+    "view_iris": ("float32",),
+    "view_highlights": ("float32",),
+    "view_tilt": ("float32",),
+}
+TYPES: dict[str, tuple[str, ...]] = {**TYPES_1_0, **TYPES_1_1}
+CHECKSUMS = ("checksum", "checksum_1_1")
 BLOBS = ("exif", "icc_profile", "thumbnail")
 
 
 def from_scene(scene: Scene) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
-    """The members of a Scene, all but the checksum. Whatever is empty is left out."""
+    """The members of a Scene, all but the checksums. Whatever is empty is left out."""
     kernels, dual = scene.kernels, scene.dual
     attributes = {
         "format": FORMAT_NAME,
-        "version": f"{MAJOR}.{MINOR}",
         "width": int(scene.width),
         "height": int(scene.height),
         "Pi_blades": int(kernels.blades),
         "Pi_rotation": float(kernels.rotation),
     }
-    arrays = {
+    arrays: dict[str, Any] = {
         "F_I": scene.picture.data,
         "I": scene.depth,
         "Pi_radius": kernels.radius,
@@ -63,10 +76,15 @@ def from_scene(scene: Scene) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
         "Pi_softness": kernels.softness,
         "response": scene.response,
         **_highlight_members("B", scene.highlights),
+        **_view_members(scene.view),
     }
     if dual is not None and len(dual.tiles):
         arrays |= {"I_d_tiles": dual.tiles, "I_d_cover": dual.cover, "I_d": dual.depth}
         arrays |= {"F_Id": dual.colour.data, **_highlight_members("B_d", dual.highlights)}
+        if dual.matte is not None and len(dual.matte.tiles):
+            arrays |= {"I_d_matte_tiles": dual.matte.tiles, "I_d_matte": dual.matte.cover}
+    if scene.grain is not None:
+        arrays |= {"grain": scene.grain.strength, "grain_size": [scene.grain.size]}
     if scene.focus_distances is not None:
         arrays["focus_distances"] = scene.focus_distances
     if any("\0" in name for name in scene.sources):
@@ -74,18 +92,23 @@ def from_scene(scene: Scene) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
     blobs = {name: getattr(scene, name) for name in BLOBS}
     blobs["sources"] = "".join(f"{name}\0" for name in scene.sources).encode(errors="replace")
     arrays |= {name: np.frombuffer(blob, np.uint8) for name, blob in blobs.items() if blob}
+    attributes["version"] = f"{MAJOR}.{MINOR if arrays.keys() & TYPES_1_1 else 0}"
     return attributes, {name: _as_stored(name, array) for name, array in arrays.items()}
 
 
 def to_scene(attributes: Attributes, datasets: Datasets) -> Scene:
     """The Scene of members that have passed every check."""
-    dual = None
+    dual = matte = grain = None
+    if "I_d_matte" in datasets:
+        matte = Matte(datasets["I_d_matte_tiles"], datasets["I_d_matte"])
+    if "grain" in datasets:
+        grain = Grain(datasets["grain"], float(datasets["grain_size"][0]))
     if "I_d" in datasets:
         tiles = datasets["I_d_tiles"]
         rows, columns = atlas_shape(len(tiles))
         colour = Picture(datasets["F_Id"], columns, rows)
         behind = _highlights("B_d", datasets)
-        dual = Dual(tiles, datasets["I_d_cover"], datasets["I_d"], colour, behind)
+        dual = Dual(tiles, datasets["I_d_cover"], datasets["I_d"], colour, behind, matte)
     blobs = {name: datasets[name].tobytes() for name in (*BLOBS, "sources") if name in datasets}
     return Scene(
         picture=Picture(datasets["F_I"], attributes["width"], attributes["height"]),
@@ -105,18 +128,26 @@ def to_scene(attributes: Attributes, datasets: Datasets) -> Scene:
         exif=blobs.get("exif", b""),
         icc_profile=blobs.get("icc_profile", b""),
         thumbnail=blobs.get("thumbnail", b""),
+        grain=grain,
+        view=_view(datasets),
     )
 
 
 def signed(attributes: Attributes, datasets: Datasets) -> tuple[Attributes, Datasets]:
-    return {**attributes, "checksum": checksum(attributes, datasets)}, datasets
+    return {**attributes, **checksums(attributes, datasets)}, datasets
 
 
-def checksum(attributes: Attributes, datasets: Datasets) -> str:
-    """SHA-256 of the values, so that it does not depend on how a writer laid them out."""
-    arrays = {name: datasets[name] for name in TYPES if name in datasets}
+def checksums(attributes: Attributes, datasets: Datasets) -> dict[str, str]:
+    """The attributes that these members call for: one for each version that they come from."""
+    arrays = {name: datasets[name] for name in TYPES_1_0 if name in datasets}
     for name, kind in NUMBERS.items():
         arrays[name] = np.array([attributes[name]], "<i8" if kind is int else "<f8")
+    added = {name: datasets[name] for name in TYPES_1_1 if name in datasets}
+    return {name: _digest(own) for name, own in zip(CHECKSUMS, (arrays, added), strict=True) if own}
+
+
+def _digest(arrays: Datasets) -> str:
+    """SHA-256 of the values, so that it does not depend on how a writer laid them out."""
     digest = hashlib.sha256()
     for name, array in sorted(arrays.items()):
         digest.update(f"{name} {array.dtype.name} {' '.join(map(str, array.shape))}\n".encode())
@@ -143,3 +174,29 @@ def _highlight_members(name: str, highlights: Highlights | None) -> dict[str, np
 
 def _highlights(name: str, datasets: Datasets) -> Highlights | None:
     return Highlights(datasets[f"{name}_tiles"], datasets[name]) if name in datasets else None
+
+
+def _view_members(view: View | None) -> dict[str, Any]:
+    if view is None:
+        return {}
+    members = {
+        "view_focus": view.focus,
+        "view_aperture": [view.aperture],
+        "view_iris": view.iris,
+        "view_highlights": None if view.highlights == 1 else [view.highlights],
+        "view_tilt": view.tilt,
+    }
+    return {name: values for name, values in members.items() if values is not None}
+
+
+def _view(datasets: Datasets) -> View | None:
+    if "view_focus" not in datasets:
+        return None
+    iris, tilt = datasets.get("view_iris"), datasets.get("view_tilt")
+    return View(
+        tuple((near, far) for near, far in datasets["view_focus"].tolist()),
+        float(datasets["view_aperture"][0]),
+        None if iris is None else Iris(int(iris[0]), float(iris[1])),
+        float(datasets.get("view_highlights", [1])[0]),
+        None if tilt is None else Tilt(*tilt.tolist()),
+    )

@@ -11,9 +11,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from focalfmt.picture import Picture
-from focalfmt.tiles import from_atlas, scatter
+from focalfmt.tiles import from_atlas, occupied, scatter, split
+from focalfmt.view import View
 
 GAIN_STEPS = 16  # highlight codes for each doubling of radiance
+_MATTE_STEP = 17  # of 255: finer steps do not show, and mostly store the noise of an estimate
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +42,36 @@ class Highlights:
 
 
 @dataclass(frozen=True, eq=False)
+class Matte:
+    """The cover of dual pixels at the picture's resolution, along outlines."""
+
+    tiles: np.ndarray  # uint32 (n,), increasing: row-major numbers of the picture's 16 x 16 tiles
+    cover: np.ndarray  # uint8 (n, 16, 16): the near surface's share of 255
+
+    @classmethod
+    def from_plane(cls, cover: np.ndarray, known: np.ndarray) -> Matte:
+        """Keep a uint8 plane of the picture's size, in the tiles where the mask `known` is set."""
+        tiles = occupied(known)
+        shares = np.arange(256)
+        stepped = (np.rint(shares / _MATTE_STEP) * _MATTE_STEP).astype(np.uint8)
+        own = split(cover)[tiles]
+        return cls(tiles, np.where(split(known)[tiles], stepped[own], (own > 127) * np.uint8(255)))
+
+    def dense(self, shape: tuple[int, int]) -> tuple[np.ndarray, np.ndarray]:
+        """The plane and the mask again, for a picture of (rows, columns)."""
+        known = np.ones(self.cover.shape, bool)
+        return scatter(self.tiles, self.cover, shape), scatter(self.tiles, known, shape)
+
+
+@dataclass(frozen=True, eq=False)
+class Grain:
+    """The noise that blurring takes out of the picture, and that a view gets back."""
+
+    strength: np.ndarray  # float32 (n,): standard deviation at n even steps of grey; white is 1
+    size: float  # picture pixels: sigma of the Gaussian that gives white noise its texture
+
+
+@dataclass(frozen=True, eq=False)
 class Dual:
     """I_d and F_Id in the paper: the surface behind a near edge."""
 
@@ -48,6 +80,7 @@ class Dual:
     depth: np.ndarray  # float32 (n, 16, 16), slices; means nothing where cover is 0
     colour: Picture  # the tiles side by side (see tiles.to_atlas), coded like the picture
     highlights: Highlights | None = None
+    matte: Matte | None = None
 
     def dense(self, grid: tuple[int, int]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Cover, depth and colour for every pixel of a grid of (rows, columns)."""
@@ -74,6 +107,8 @@ class Scene:
     exif: bytes = b""
     icc_profile: bytes = b""
     thumbnail: bytes = b""  # a small JPEG
+    grain: Grain | None = None
+    view: View | None = None  # the one to open with
 
     @property
     def width(self) -> int:

@@ -8,10 +8,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from focalfmt import jpeg, limits
-from focalfmt.declarations import TILE_SHAPES
+from focalfmt.declarations import TILE_SHAPES, tile_total
 from focalfmt.errors import Violation
 from focalfmt.members import Attributes, Datasets
-from focalfmt.tiles import atlas_shape, tile_counts
+from focalfmt.tiles import atlas_shape
 
 RANGES = {
     "I": ("depth-range", -limits.MAX_DEPTH, limits.MAX_DEPTH),
@@ -19,6 +19,10 @@ RANGES = {
     "Pi_radius": ("radius-range", 0, limits.MAX_RADIUS),
     "Pi_cats_eye": ("cats-eye-range", 0, limits.MAX_CATS_EYE),
     "Pi_softness": ("softness-range", 0, 1),
+    "grain": ("grain-range", 0, limits.MAX_GRAIN),
+    "grain_size": ("grain-size", 0, limits.MAX_GRAIN_SIZE),
+    "view_aperture": ("view-aperture", 0, limits.MAX_APERTURE),
+    "view_highlights": ("view-highlights", 0, limits.MAX_HIGHLIGHTS),
 }
 BLADES = (0, 4, 6, 8, 10, 12, 14, 16)
 
@@ -29,9 +33,10 @@ def check_values(attributes: Attributes, datasets: Datasets) -> list[Violation]:
             *_ranges(datasets),
             *_kernels(attributes, datasets["Pi_radius"]),
             *_response(datasets["response"]),
-            *_tiles(datasets),
+            *_tiles(attributes, datasets),
             *_jpegs(attributes, datasets),
             *_slice_notes(datasets),
+            *_view(datasets),
         ]
 
 
@@ -74,13 +79,11 @@ def _response(response: np.ndarray) -> Iterator[Violation]:
         yield Violation("response", "response", "does not rise strictly from 0 to 1")
 
 
-def _tiles(datasets: Datasets) -> Iterator[Violation]:
-    rows, columns = datasets["I"].shape
-    count = math.prod(tile_counts((rows, columns)))
+def _tiles(attributes: Attributes, datasets: Datasets) -> Iterator[Violation]:
     for name in (name for name in TILE_SHAPES if name in datasets):
-        tiles = datasets[name]
+        tiles, count = datasets[name], tile_total(name, attributes, datasets)
         if tiles.max() >= count:
-            yield Violation("tile-range", name, f"holds {tiles.max()}; the grid has {count} tiles")
+            yield Violation("tile-range", name, f"holds {tiles.max()}; there are {count} tiles")
         if (tiles[1:] <= tiles[:-1]).any():
             yield Violation("tile-order", name, "is not strictly increasing")
 
@@ -114,3 +117,16 @@ def _slice_notes(datasets: Datasets) -> Iterator[Violation]:
             text = ""
         if text.count("\0") != slices or not text.endswith("\0"):
             yield Violation("sources", "sources", f"is not {slices} NUL-terminated UTF-8 names")
+
+
+def _view(datasets: Datasets) -> Iterator[Violation]:
+    last = len(datasets["Pi_radius"]) - 1
+    if not all(0 <= near <= far <= last for near, far in datasets.get("view_focus", ())):
+        yield Violation("view-focus", "view_focus", f"is not ranges within slices 0 to {last}")
+    blades, rotation = datasets.get("view_iris", (0, 0))
+    if blades not in limits.VIEW_BLADES or not abs(rotation) <= np.float32(math.tau):
+        yield Violation("view-iris", "view_iris", "is not 0 or 5 to 9 blades, within one turn")
+    tilt = datasets.get("view_tilt", np.zeros(4))
+    if not (all(0 <= share <= 1 for share in tilt[:2]) and abs(tilt).max() <= limits.MAX_TILT):
+        limit = f"{limits.MAX_TILT:,} slices"
+        yield Violation("view-tilt", "view_tilt", f"is not a point in the picture, within {limit}")

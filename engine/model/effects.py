@@ -1,3 +1,3 @@
 """The effects that a view can leave out."""
 
-EFFECTS = ("dual", "bokeh", "occlusion", "vignetting")
+EFFECTS = ("dual", "bokeh", "occlusion", "vignetting", "grain")

@@ -9,17 +9,17 @@ from numbers import Integral, Real
 
 from engine.errors import InputError
 from engine.model.effects import EFFECTS
+from focalfmt import Iris, Tilt, View, limits
+from focalfmt.view import Range
 
-Range = tuple[float, float]  # the nearest and the farthest slice that is sharp
 Focus = float | str | Sequence[float | Sequence[float]]
 
-MAX_APERTURE = 16.0  # times the one shot: beyond this a picture is one even blur
 _NUMBER = r"\s*(-?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*"
 _RANGE = re.compile(f"{_NUMBER}(?:[-\N{EN DASH}]{_NUMBER})?")
 
 
-def focus_ranges(focus: Focus, slices: int) -> list[Range]:
-    """Sorted ranges that do not touch. One that reaches an end slice runs on to infinity."""
+def focus_ranges(focus: Focus, slices: int) -> tuple[Range, ...]:
+    """Sorted ranges that do not touch."""
     last = slices - 1
     merged: list[Range] = []
     for near, far in sorted(_stated(focus, last)):
@@ -30,9 +30,15 @@ def focus_ranges(focus: Focus, slices: int) -> list[Range]:
             merged[-1] = merged[-1][0], max(far, merged[-1][1])
         else:
             merged.append((near, far))
+    return tuple(merged)
+
+
+def open_ended(view: View, slices: int) -> list[Range]:
+    """The view's ranges, where one that reaches an end slice runs on to infinity."""
+    last = slices - 1
     return [
         (-math.inf if near == 0 < far else near, math.inf if near < far == last else far)
-        for near, far in merged
+        for near, far in view.focus
     ]
 
 
@@ -64,10 +70,40 @@ def _range(part: object) -> Range:
     return min(ends), max(ends)
 
 
-def checked_aperture(aperture: float) -> float:
-    if not isinstance(aperture, Real) or not 0 <= aperture <= MAX_APERTURE:
-        raise InputError(f"aperture must be a number from 0 to {MAX_APERTURE:g}, not {aperture}")
-    return float(aperture)
+def checked_aperture(aperture: object) -> float:
+    return _number("aperture", aperture, 0, limits.MAX_APERTURE, "'auto' or ")
+
+
+def checked_highlights(gain: object) -> float:
+    return _number("highlights", gain, 0, limits.MAX_HIGHLIGHTS)
+
+
+def checked_iris(iris: Iris | int | str | None) -> Iris | None:
+    if iris is None:
+        return None
+    blades, rotation = iris if isinstance(iris, tuple) and len(iris) == 2 else (iris, 0.0)
+    names = {"round": 0} | {str(count): count for count in limits.VIEW_BLADES}
+    if (name := str(blades).strip().lower()) not in names:
+        raise InputError(f"iris must be 'round' or 5 to 9 blades, not {blades!r}")
+    if not isinstance(rotation, Real) or not math.isfinite(rotation):
+        raise InputError(f"the iris's rotation must be a number, not {rotation!r}")
+    return Iris(names[name], math.fmod(rotation, math.tau))
+
+
+def checked_tilt(tilt: Tilt | None) -> Tilt | None:
+    if tilt is None:
+        return None
+    if not isinstance(tilt, tuple) or len(tilt) != len(Tilt._fields):
+        raise InputError(f"tilt must be a Tilt, as plane_through gives it, not {tilt!r}")
+    x, y = (_number("a tilt's x and y", share, 0, 1) for share in tilt[:2])
+    across, down = (_number("a tilt", n, -limits.MAX_TILT, limits.MAX_TILT) for n in tilt[2:])
+    return Tilt(x, y, across, down)
+
+
+def _number(name: str, value: object, least: float, most: float, other: str = "") -> float:
+    if not isinstance(value, Real) or not least <= float(value) <= most:
+        raise InputError(f"{name} must be {other}a number from {least} to {most}, not {value}")
+    return float(value)
 
 
 def checked_effects(without: Iterable[str]) -> frozenset[str]:

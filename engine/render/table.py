@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
 
 from engine.render.lens import Lens
 from engine.render.pyramid import Pyramid
-from engine.render.request import Range
-from focalfmt import Kernels
+from engine.render.request import open_ended
+from focalfmt import Iris, Kernels, View
 
 _LEAST_STEP = 0.01  # pixels of blur between neighbouring slices, so that depth keeps its order
+_BLADE_SOFTNESS = 0.1  # radii: with a softer edge, a chosen iris would not show its corners
 
 
 def extended(x: np.ndarray, xs: np.ndarray, ys: np.ndarray) -> np.ndarray:
@@ -31,24 +31,36 @@ class Table:
         self._slices = np.arange(len(kernels.radius), dtype=float)
         steps = (np.diagonal(kernels.radius, 1) + np.diagonal(kernels.radius, -1)) / 2
         self._depths = np.concatenate([[0], np.cumsum(np.maximum(steps, _LEAST_STEP), dtype=float)])
+        self.span = float(self._depths[-1])  # of the whole sweep
+        self.step = self.span / len(steps)  # from one slice to the next, on average
+
+    def slices(self, depth: np.ndarray) -> np.ndarray:
+        return extended(depth, self._depths, self._slices)
 
     def depth(self, slices: np.ndarray) -> np.ndarray:
         lower = slices.astype(np.int32).clip(0, len(self._slices) - 2)
         starts, steps = np.float32(self._depths), np.float32(np.diff(self._depths))
         return starts.take(lower) + steps.take(lower) * (slices - lower.astype(np.float32))
 
-    def lenses(
-        self, pyramid: Pyramid, ranges: Sequence[Range], aperture: float, *, vignetting: bool
-    ) -> list[Lens]:
+    def lenses(self, pyramid: Pyramid, view: View, *, vignetting: bool) -> list[Lens]:
         """One lens for each range, near to far. Each draws the depths that it blurs least."""
-        slices = extended(pyramid.depths, self._depths, self._slices)
-        shapes = [self._shapes(slices, near, far) for near, far in ranges]
+        slices = self.slices(pyramid.depths)
+        shapes = [self._shapes(slices, *ends) for ends in open_ended(view, len(self._slices))]
         cuts = [0]
         for nearer, farther in pairwise(shapes):
             cuts.append(max(cuts[-1], int(np.count_nonzero(nearer[0] + farther[0] < 0))))
-        scale, iris = aperture / pyramid.pitch, (self._kernels.blades, self._kernels.rotation)
+        scale = view.aperture / pyramid.pitch
+        iris = view.iris or Iris(self._kernels.blades, self._kernels.rotation)
+        softest = _BLADE_SOFTNESS if view.iris and view.iris.blades else 1
         return [
-            Lens(pyramid.grade, defocus * scale, eye * vignetting, soft, *iris, drawn)
+            Lens(
+                pyramid.grade,
+                defocus * scale,
+                eye * vignetting,
+                soft.clip(0, softest),
+                *iris,
+                drawn,
+            )
             for (defocus, eye, soft), drawn in zip(
                 shapes, pairwise([*cuts, len(slices)]), strict=True
             )

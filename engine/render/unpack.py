@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from engine.imaging.resample import resize
@@ -9,6 +11,8 @@ from engine.model.surfaces import Surfaces
 from engine.model.tone import Tone
 from engine.render.table import Table
 from focalfmt import Scene
+
+_GLOW_FROM = 0.8  # radiance: a gain for highlights sets in here, and is whole at white
 
 
 def scaled_codes(scene: Scene, shape: tuple[int, int]) -> np.ndarray:
@@ -44,3 +48,14 @@ def unpack(scene: Scene, codes: np.ndarray, tone: Tone, *, dual: bool, bokeh: bo
     depth = table.depth(scene.depth)
     behind = np.maximum(table.depth(behind), depth)
     return Surfaces.single(radiance, depth).with_dual(cover / np.float32(255), hidden, behind)
+
+
+def brightened(surfaces: Surfaces, gain: float) -> Surfaces:
+    """Below 1, scale the light beyond white. Above 1, scale what is white or nearly so."""
+    radiance = surfaces.radiance
+    if gain < 1:
+        radiance = radiance + (gain - 1) * np.maximum(radiance - 1, 0)
+    elif gain > 1:
+        glow = ((radiance.max(1, keepdims=True) - _GLOW_FROM) / (1 - _GLOW_FROM)).clip(0, 1)
+        radiance = radiance * (1 + (gain - 1) * glow)
+    return replace(surfaces, radiance=radiance)

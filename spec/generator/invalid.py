@@ -55,6 +55,41 @@ def faults(scene: Scene) -> Iterator[Fault]:
     yield Fault("chunk-size", "F_I", "108-megabytes", large)
 
 
+def added_faults(scene: Scene) -> Iterator[Fault]:
+    """Of version 1.1. `scene` is small, and has every member that this version adds."""
+    attributes, datasets = members.from_scene(scene)
+    sound = {**attributes, **datasets}
+    signed = members.checksums(attributes, datasets)
+    for rule, member, detail, changes in (
+        ("checksum", "checksum_1_1", "absent", {"checksum_1_1": ABSENT}),
+        ("checksum", "checksum_1_1", "matte", {**signed, "I_d_matte": sound["I_d_matte"] ^ 1}),
+        ("checksum", "checksum_1_1", "lost", {**signed, **dict.fromkeys(members.TYPES_1_1)}),
+        ("checksum", "checksum_1_1", "as-1.0", {"checksum_1_1": ABSENT, "version": "1.0"}),
+        ("together", "I_d", "matte-alone", dict.fromkeys((*DUAL, "B_d", "B_d_tiles"))),
+        ("together", "grain_size", "grain", {"grain_size": ABSENT}),
+        ("together", "view_aperture", "view", {"view_aperture": ABSENT}),
+        ("type", "I_d_matte", "matte", {"I_d_matte": sound["I_d_matte"].astype("f4")}),
+        ("shape", "I_d_matte", "matte", {"I_d_matte": sound["I_d_matte"][1:]}),
+        ("shape", "view_focus", "focus", {"view_focus": sound["view_focus"][0]}),
+        ("shape", "view_tilt", "tilt", {"view_tilt": sound["view_tilt"][:2]}),
+    ):
+        yield Fault(rule, member, detail, _encoded(sound, changes))
+    for rule, member, detail, index, value in (
+        ("tile-range", "I_d_matte_tiles", "past-the-picture", -1, 2**31),
+        ("tile-order", "I_d_matte_tiles", "repeated", 1, sound["I_d_matte_tiles"][0]),
+        ("grain-range", "grain", "nan", 1, np.nan),
+        ("grain-size", "grain_size", "coarse", 0, 3),
+        ("view-focus", "view_focus", "past-the-sweep", (0, 1), scene.slices),
+        ("view-aperture", "view_aperture", "wide", 0, 33),
+        ("view-iris", "view_iris", "half-a-blade", 0, 5.5),
+        ("view-highlights", "view_highlights", "negative", 0, -1),
+        ("view-tilt", "view_tilt", "nan", 3, np.nan),
+    ):
+        changed = sound[member].copy()
+        changed[index] = value
+        yield Fault(rule, member, detail, _encoded(sound, {member: changed}))
+
+
 def _byte_faults(
     content: bytes, datasets: Mapping[str, np.ndarray]
 ) -> Iterator[tuple[str, str, str, bytes]]:
@@ -187,6 +222,6 @@ def _encoded(sound: Mapping[str, Any], changes: Mapping[str, Any] | None = None)
     present = {name: value for name, value in {**sound, **changes}.items() if value is not ABSENT}
     datasets = {name: value for name, value in present.items() if name in members.TYPES}
     attributes = {name: value for name, value in present.items() if name not in datasets}
-    if "checksum" not in changes:
-        attributes["checksum"] = members.checksum({**sound, **attributes}, datasets)
+    due = members.checksums({**sound, **attributes}, datasets)
+    attributes |= {name: digest for name, digest in due.items() if name not in changes}
     return writer.encode(attributes, datasets)

@@ -9,7 +9,7 @@ import numpy as np
 
 from engine.simulator import Layer
 from engine.simulator.garden import garden
-from focalfmt import Dual, Highlights, Kernels, Picture, Scene, tiles
+from focalfmt import Dual, Highlights, Kernels, Matte, Picture, Scene, tiles
 from focalfmt.scene import GAIN_STEPS
 
 Size = tuple[int, int]  # width, height
@@ -26,6 +26,7 @@ def garden_scene(
     encoding: str = "uint8",
     gamma: float = 2.2,
     sparse: bool = True,
+    matte: bool = False,
 ) -> Scene:
     """`blur` is grid pixels of radius for each slice. `sparse` adds dual pixels and highlights."""
     grid = grid or size
@@ -51,9 +52,16 @@ def garden_scene(
         tiles.split(behind_depth)[numbers],
         _picture(tiles.to_atlas(tiles.split(_codes(behind, response))[numbers]), encoding),
         _highlights(np.where(cover[..., None] > 0, behind, 0)),
+        _matte(_mean(near.light[..., 3], size)) if matte else None,
     )
     depth = np.where(cover > 0, np.float32(near.depth), behind_depth)
     return Scene(picture, depth, kernels, response, dual, _highlights(_mean(light, grid)))
+
+
+def _matte(cover: np.ndarray) -> Matte:
+    plane = np.rint(255 * cover).astype(np.uint8)
+    outline = cv2.morphologyEx(plane, cv2.MORPH_GRADIENT, np.ones((17, 17), np.uint8))
+    return Matte.from_plane(plane, outline > 0)
 
 
 def _flattened(layers: Sequence[Layer]) -> tuple[np.ndarray, np.ndarray]:

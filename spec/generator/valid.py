@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 import io
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import h5py
 import numpy as np
 from PIL import ExifTags, Image, ImageCms
 
-from focalfmt import Picture, Scene, hdf5, members
+from focalfmt import Grain, Iris, Picture, Scene, Tilt, View, hdf5, members
 from focalfmt.hdf5 import writer
 from spec.generator.scenes import garden_scene
 
-View = tuple[list[tuple[float, float]], float]  # ranges of focus, and the aperture
+Setting = tuple[list[tuple[float, float]], float]  # ranges of focus, and the aperture
 SIZE = (120, 88)  # not whole tiles
 
 
@@ -23,7 +23,7 @@ class Example:
     name: str
     shows: str
     content: bytes
-    views: list[View]
+    views: Sequence[Setting | View]
 
 
 def examples() -> Iterator[Example]:
@@ -63,6 +63,17 @@ def examples() -> Iterator[Example]:
     yield Example("foreign", shows, _as_others_might(lit), [_plane(1.33)])
 
 
+def added_examples() -> Iterator[Example]:
+    """Of version 1.1."""
+    scene = with_additions(garden_scene((240, 176), grid=(60, 44), encoding="jpeg", matte=True))
+    yield Example("complete", "every member of version 1.1", _by_h5py(annotated(scene)), [])
+
+
+def with_additions(scene: Scene) -> Scene:
+    view = View(((1.5, 1.5),), 1.25, Iris(5, 0.25), 2.0, Tilt(0.5, 0.75, 0.5, -2.0))
+    return replace(scene, grain=Grain(np.array([0.05, 0.04, 0.015]), 0.625), view=view)
+
+
 def annotated(scene: Scene) -> Scene:
     """With every member that rendering does not use."""
     exif = Image.Exif()
@@ -82,7 +93,7 @@ def annotated(scene: Scene) -> Scene:
     )
 
 
-def _plane(focus: float, aperture: float = 1) -> View:
+def _plane(focus: float, aperture: float = 1) -> Setting:
     return [(focus, focus)], aperture
 
 

@@ -4,7 +4,19 @@ import dataclasses
 
 import numpy as np
 
-from focalfmt import Dual, Highlights, Kernels, Picture, Scene, limits
+from focalfmt import (
+    Dual,
+    Grain,
+    Highlights,
+    Iris,
+    Kernels,
+    Matte,
+    Picture,
+    Scene,
+    Tilt,
+    View,
+    limits,
+)
 from focalfmt.tiles import tile_counts, to_atlas
 
 ENCODINGS = ("jpeg", "uint8", "uint16")
@@ -69,9 +81,13 @@ def random_scene(
         colour=encoded(to_atlas(random_picture(rng, shape, encoding)), encoding),
         highlights=random_highlights(rng, grid),
     )
+    outlines = random_tiles(rng, size)
+    matte = Matte(outlines, rng.integers(0, 256, (len(outlines), 16, 16), np.uint8))
     return dataclasses.replace(
         scene,
-        dual=dual,
+        dual=dataclasses.replace(dual, matte=matte),
+        grain=Grain(rng.uniform(0, 0.02, 5).astype(np.float32), 0.75),
+        view=View(((0.0, 0.25), (1.0, 1.0)), 1.5, Iris(7, -0.5), 2.0, Tilt(0.5, 0.25, 1.0, -2.0)),
         highlights=random_highlights(rng, grid),
         sources=tuple(f"写真 [{index}].jpg" for index in range(slices)),
         focus_distances=np.append(np.arange(1, slices), np.inf).astype(np.float32),

@@ -39,7 +39,7 @@ def test_a_short_run_of_the_fuzzer(path):
 
 
 def test_the_fuzzer_would_catch_a_blind_checksum(path, monkeypatch):
-    monkeypatch.setattr(members, "checksum", lambda *_: "0" * 64)
+    monkeypatch.setattr(members, "_digest", lambda *_: "0" * 64)
     with pytest.raises(AssertionError, match="silently different"):
         for original in fuzz.cases(200, 1, path):
             fuzz.verdict(path, original)
