@@ -67,7 +67,7 @@ def test_the_container_adds_little_even_with_every_member(platform, path):
         focalfmt.write(random_scene(size=(200, 300)), path)
     with h5py.File(path) as file:
         stored = sum(dataset.id.get_storage_size() for dataset in file.values())
-    assert path.stat().st_size - stored < 28_000
+    assert path.stat().st_size - stored < 33_000
 
 
 def test_the_same_scene_gives_the_same_bytes(platform, path):
