@@ -10,14 +10,20 @@ from typing import Any
 
 import numpy as np
 
-from engine.align import Registration, register
+from engine.align import register
 from engine.align.stack import Stack
 from engine.errors import InputError
-from engine.estimate import Measure, estimate, survey
-from engine.fit.refine import refine
+from engine.estimate import estimate, survey
+from engine.estimate.measure import Measure, MeasureChoice, chosen_measure
+from engine.fit.observations import Observations
+from engine.fit.params import Params
+from engine.fit.schedule import refined, schedule, solution
+from engine.fit.start import first_state
 from engine.inputs import open_burst
 from engine.model.frames import Burst, Notify
 from engine.model.progress import Progress
+from engine.model.solution import Solution
+from engine.outputs.steps import Show, StepPictures, objective_log
 from engine.pack.picture import full_picture
 from engine.pack.scene import packed
 from focalfmt import Scene
@@ -31,11 +37,13 @@ def convert(
     align: bool = True,
     lossless: bool | None = None,
     keep_location: bool = False,
-    measure: Measure = None,
+    measure: MeasureChoice = None,
     focus_distances: Sequence[float | None] | None = None,
     progress: Callable[[str, float], object] | None = None,
     cancel: Callable[[], bool] | None = None,
     notify: Notify | None = None,
+    log: Notify | None = None,
+    steps: Show | None = None,
 ) -> Scene:
     """Turn a focus sweep into a Scene. Raises InputError for what cannot be used.
 
@@ -45,15 +53,18 @@ def convert(
     align: False takes the frames as they lie.
     lossless: store pixels and not a JPEG. By default only for 16-bit and RAW sources.
     keep_location: keep the GPS position in the EXIF.
-    measure: weights for the composite focus measure by code, or a function from frames
-        (k, rows, columns, 3) uint8 to their sharpness (k, rows, columns).
+    measure: a focus measure's code, weights by code, the path of a study.json, or a function
+        from frames (k, rows, columns, 3) uint8 to their sharpness (k, rows, columns).
     focus_distances: metres, one for each frame as given.
     progress: called with a stage's name and the share of the whole that is done, on any thread.
     cancel: asked often; once it returns True, Cancelled is raised.
     notify: called with a line about each thing that was assumed or left out.
+    log: called with a line about the objective after each step of the fit, which slows it.
+    steps: called with a numbered name and an RGB picture for each stage.
     """
     if megapixels is not None and not (isinstance(megapixels, Real) and 0 < megapixels < math.inf):
         raise InputError(f"megapixels must be a number above 0, not {megapixels}")
+    measure = chosen_measure(measure)
     notify, stages = notify or (lambda line: None), Progress(progress, cancel)
     tick = stages.stage("align")
     burst = _with_distances(
@@ -62,27 +73,30 @@ def convert(
     registration = register(burst, order=order, align=align, notify=notify, tick=tick)
     scale = min(1.0, math.sqrt((megapixels or math.inf) * 1e6 / math.prod(burst.size)))
     lossless = burst.deep if lossless is None else lossless
-    return _build(burst, registration, scale, lossless, measure, stages)
-
-
-def _build(
-    burst: Burst,
-    registration: Registration,
-    scale: float,
-    lossless: bool,
-    measure: Measure,
-    stages: Progress,
-) -> Scene:
     stack = Stack(registration, scale)
-    found = survey(stack.codes, stack.keys, stack.shape, measure, stages.stage("measure"))
-    first = estimate(found, stages.stage("estimate"))
-    solution = refine(stack, found, first, stages.stage("refine"))
+    solved = _solved(stack, measure, stages, log, StepPictures(stack, steps))
     kind = np.uint16 if burst.deep and lossless else np.uint8
-    pixels = full_picture(stack, solution, kind, stages.stage("fuse"))
+    pixels = full_picture(stack, solved, kind, stages.stage("fuse"))
     tick = stages.stage("pack")
-    scene = packed(solution, pixels, burst, [view.frame for view in stack.views], lossless)
+    scene = packed(solved, pixels, burst, [view.frame for view in stack.views], lossless)
     tick(1)
     return scene
+
+
+def _solved(
+    stack: Stack, measure: Measure, stages: Progress, log: Notify | None, pictures: StepPictures
+) -> Solution:
+    found = survey(stack.codes, stack.keys, stack.shape, measure, stages.stage("measure"))
+    pictures.surveyed(found)
+    first = estimate(found, stages.stage("estimate"))
+    pictures.estimated(first)
+    tick = stages.stage("refine")
+    observations, params = Observations(stack, first.survey, first.positions), Params()
+    state = first_state(first, observations)
+    watch = objective_log(observations, params, log)
+    state = refined(state, observations, params, schedule(state), tick, watch)
+    pictures.fitted(state, observations)
+    return solution(state, observations)
 
 
 def _with_distances(burst: Burst, distances: Sequence[float | None] | None) -> Burst:

@@ -2,28 +2,30 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from engine.estimate import compare, edges, volume
 from engine.estimate.bank import Bank
 from engine.estimate.measure import Measure, grey
-from engine.estimate.movers import exclude_movers
-from engine.estimate.survey import Survey, survey
+from engine.estimate.movers import find_movers
+from engine.estimate.survey import PITCH, Survey, survey
 from engine.imaging.planes import doubled
 from engine.model.progress import Tick
 
-__all__ = ["Estimate", "Measure", "Survey", "estimate", "first_depth", "survey"]
+__all__ = ["Estimate", "Measure", "Survey", "estimate", "focus_map", "survey"]
 
 
 @dataclass(frozen=True)
 class Estimate:
-    """On the survey's pixels. All members are in those pixels of blur behind the first slice."""
+    """On the survey's pixels. Depths and positions are in grid pixels of blur, as everywhere."""
 
     depth: np.ndarray
     source: np.ndarray  # where to take colour from: nearer than `depth` where a near edge glows
     positions: np.ndarray  # of each key slice's focus
+    moved: np.ndarray  # bool: something moved here during the burst
+    survey: Survey  # in which what moved is not valid
 
 
 def estimate(found: Survey, tick: Tick) -> Estimate:
@@ -39,20 +41,23 @@ def estimate(found: Survey, tick: Tick) -> Estimate:
     )
 
     tick(0.4)
-    movers = exclude_movers(found, positions)
+    movers = find_movers(found, positions)
+    if movers:
+        found = replace(found, valid=movers.valid)
     costs = volume.bridged(costs, found.valid) * (1 - 0.9 * volume.near_clipping(found.clipped))
     costs += compare.defocus_costs(bank, greys, found, positions)
     guide = volume.sharpest_colour(found.colour, costs)
     place, margin = volume.cheapest(volume.aggregated(costs, guide))
     depth = np.interp(place, np.arange(len(positions)), positions).astype(np.float32)
-    trust = volume.trust(margin * _inland(depth.shape, positions[-1]))
+    trust = volume.trust(margin * _inland(depth.shape, positions[-1] / PITCH))
     depth = volume.settled(depth, trust)
     blank = ~edges.detailed(depth, found.colour, positions)
     depth = edges.despeckled(depth, blank)
     outlined = edges.trimmed(depth, blank)
     if movers:
-        depth[movers[1]] = outlined[movers[1]] = positions[movers[0]]
-    return Estimate(outlined, depth, positions)
+        depth[movers.kept] = outlined[movers.kept] = positions[movers.keeper]
+    moved = movers.moved if movers else np.zeros(depth.shape, bool)
+    return Estimate(outlined, depth, positions, moved, found)
 
 
 def _inland(shape: tuple[int, ...], blur: float) -> np.ndarray:
@@ -62,8 +67,8 @@ def _inland(shape: tuple[int, ...], blur: float) -> np.ndarray:
     return np.asarray(np.minimum(np.minimum.outer(rows, columns) / reach, 1) ** 4, np.float32)
 
 
-def first_depth(stack: np.ndarray, measure: Measure = None) -> np.ndarray:
-    """The focus map by sharpness alone, of aligned uint8 frames (k, rows, columns, 3)."""
+def focus_map(stack: np.ndarray, measure: Measure = None) -> np.ndarray:
+    """I in the paper, in slices, by sharpness alone, of aligned frames (k, rows, columns, 3)."""
 
     def source(index: int) -> tuple[np.ndarray, None]:
         return np.ascontiguousarray(stack[index].transpose(2, 0, 1), np.float32), None

@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.align.stack import spread
 from engine.estimate.bank import RADII, Bank
-from engine.estimate.survey import Survey
+from engine.estimate.survey import PITCH, Survey
 from engine.estimate.volume import NOISE_FLOOR, bridged
 from engine.imaging.planes import smoothed
 from engine.runtime import parallel
@@ -15,13 +15,16 @@ from engine.runtime import parallel
 _SAMPLES = 2000  # of the surest pixels of each slice
 _HYPOTHESES = 16  # slices that are tried against each other
 _EVENNESS = 0.3  # weight of the belief that neighbouring steps of a sweep are alike
-_LEAST_STEP = 0.02  # pixels of blur between neighbouring slices
+_LEAST_STEP = 0.04  # grid pixels of blur between neighbouring slices
 
 
 def kernel_sizes(
     bank: Bank, sharp: np.ndarray, greys: np.ndarray, place: np.ndarray, trust: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The disc that best turns what is sharp in slice i into slice j, and a weight for each."""
+    """The disc that best turns what is sharp in slice i into slice j, and a weight for each.
+
+    Radii are in grid pixels.
+    """
     count = len(greys)
     blurred = bank.blur(sharp * sharp, np.arange(len(RADII))).reshape(len(RADII), -1)
     frames, labels, trust = greys.reshape(count, -1), np.rint(place).ravel(), trust.ravel()
@@ -39,15 +42,15 @@ def kernel_sizes(
         fit = 1 - errors.min(0) / errors.max(0)
         weight[label] = fit**2 * np.sqrt(trust[labels == label].sum()) * (best < len(RADII) - 1)
     weight[[0, -1]] *= 0.1  # what is sharpest in an end slice may lie well beyond it
-    return radius, weight
+    return PITCH * radius, weight
 
 
 def focus_positions(radius: np.ndarray, weight: np.ndarray) -> np.ndarray:
-    """Positions p from 0 up, in pixels of blur, such that radius[i, j] is about |p[i] - p[j]|."""
+    """Positions p from 0 up, in grid pixels, such that radius[i, j] is about |p[i] - p[j]|."""
     count = len(radius)
     i, j = np.nonzero(weight * (1 - np.eye(count)))
     if not len(i):
-        return np.arange(count) * 0.5
+        return np.arange(count, dtype=float)
     gaps = np.arange(count - 1)
     spans = ((gaps >= np.minimum(i, j)[:, None]) & (gaps < np.maximum(i, j)[:, None])).astype(float)
     target, weight = radius[i, j], weight[i, j] / weight[i, j].sum()
@@ -55,11 +58,11 @@ def focus_positions(radius: np.ndarray, weight: np.ndarray) -> np.ndarray:
     typical = max(rates[order][np.searchsorted(np.cumsum(weight[order]), 0.5)], _LEAST_STEP)
     steps, bends = np.full(count - 1, typical), np.diff(np.eye(count - 1), axis=0)
     prior = (_EVENNESS * bends.T @ bends + 1e-3 * np.eye(count - 1)) / (
-        count * (typical + 0.3) ** 2
+        count * (typical + 0.6) ** 2
     )
     for _ in range(8):
         expected = spans @ steps
-        spread_of = 0.5 + expected
+        spread_of = 1 + expected
         robust = weight / (spread_of**2 + (4 * (expected - target)) ** 2)
         normal = spans.T @ (spans * robust[:, None]) + prior
         steps = np.linalg.solve(normal, spans.T @ (robust * target) + prior.sum(1) * typical)
@@ -79,7 +82,7 @@ def defocus_costs(
     seen = valid[tried].sum(0, dtype=np.float32).clip(1)
 
     def cost(sharp: int) -> np.ndarray:
-        rungs = abs(RADII - abs(positions[tried] - positions[sharp])[:, None]).argmin(1)
+        rungs = abs(RADII - abs(positions[tried] - positions[sharp])[:, None] / PITCH).argmin(1)
         needed, which = np.unique(rungs, return_inverse=True)
         blurred, total = bank.blur(greys[sharp] ** 2, needed), np.zeros_like(seen)
         unclipped = (~found.clipped[sharp].any(0)).view(np.uint8)

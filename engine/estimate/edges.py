@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.imaging.planes import smoothed, window
 
-_STEP = 2.0  # pixels of blur between two surfaces, from which one's glow can mislead
+_STEP = 4.0  # grid pixels of blur between two surfaces, from which one's glow can mislead
 _DETAIL = 1.6  # codes of fine detail that stop the retreat, besides the noise
 _FARTHEST, _PROOF_REACH = 12, 24  # pixels
 
@@ -40,6 +40,6 @@ def trimmed(depth: np.ndarray, blank: np.ndarray) -> np.ndarray:
     advancing = np.where(proven > depth - _STEP, depth, -np.inf)
     for distance in range(_FARTHEST):
         behind = cv2.dilate(advancing, window(1))
-        handed = blank & (behind - depth > max(_STEP, 0.8 * distance))
+        handed = blank & (behind - depth > max(_STEP, 1.6 * distance))
         depth, advancing = np.where(handed, behind, depth), np.where(handed, behind, advancing)
     return depth

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from engine.errors import InputError
 from engine.imaging.planes import halved
 from engine.runtime import run
 
@@ -17,19 +17,26 @@ LUMA = np.array([0.299, 0.587, 0.114], np.float32)
 
 # Weights for the composite's five, or a function from (k, h, w, 3) uint8 to (k, h, w).
 Measure = Mapping[str, float] | Callable[[np.ndarray], np.ndarray] | None
+# As users give it: also any measure's code, weights for any codes, or the path of a study.
+MeasureChoice = Measure | str | os.PathLike[str]
+
+
+def chosen_measure(choice: MeasureChoice) -> Measure:
+    """Raises InputError for what names no measure."""
+    if choice is None or callable(choice):
+        return choice
+    from engine.estimate.measures.choice import load_measure
+
+    return load_measure(choice)
 
 
 def grey(planes: np.ndarray) -> np.ndarray:
     return planes[0] * LUMA[0] + planes[1] * LUMA[1] + planes[2] * LUMA[2]
 
 
-def checked_weights(weights: Mapping[str, float] | None) -> np.ndarray:
-    chosen = WEIGHTS if weights is None else weights
-    if unknown := sorted(set(chosen) - set(CODES)):
-        raise InputError(f"the composite has no measure {unknown[0]}; it has {', '.join(CODES)}")
-    values = np.array([chosen.get(code, 0) for code in CODES], np.float32)
-    if not (np.isfinite(values).all() and values.min() >= 0 < values.sum()):
-        raise InputError("the measures' weights must be finite, not negative, and not all 0")
+def weight_vector(weights: Mapping[str, float] | None) -> np.ndarray:
+    """The shares of the composite's five, as its graph takes them."""
+    values = np.array([(weights or WEIGHTS).get(code, 0) for code in CODES], np.float32)
     return values / values.sum()
 
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import cv2
 import numpy as np
 
@@ -16,18 +18,23 @@ _NEIGHBOURS = 5  # frames whose median is the still scene, for quick movers
 _WITNESSES = 7  # the same, spread over the burst, for slow ones
 
 
-def exclude_movers(found: Survey, positions: np.ndarray) -> tuple[int, np.ndarray] | None:
-    """Mark in `found.valid` where frames cannot be trusted.
+@dataclass(frozen=True)
+class Movers:
+    valid: np.ndarray  # the survey's, less what moved in every slice but the keeper
+    keeper: int  # the key slice that keeps its movers
+    kept: np.ndarray  # where they are in it
+    moved: np.ndarray  # where anything moved in any slice
 
-    Returns the key slice that keeps its movers, and their mask. None if nothing moved.
-    """
+
+def find_movers(found: Survey, positions: np.ndarray) -> Movers | None:
+    """None if nothing moved."""
     count, shape = len(positions), found.valid.shape
     if count < _NEIGHBOURS:
         return None
     light = np.stack([halved(np.square(planes, dtype=np.float32)) for planes in found.colour])
     clipped = halved(found.clipped.max((0, 1))) > 0
     unseen = halved(found.valid.min(0)) < 1
-    step, span = float(np.diff(positions).max()) / 2, float(positions[-1]) / 2
+    step, span = float(np.diff(positions).max()) / 4, float(positions[-1]) / 4  # as `light`
     groups = [
         list(range(start, start + _NEIGHBOURS))
         for start in np.clip(np.arange(count) - _NEIGHBOURS // 2, 0, count - _NEIGHBOURS)
@@ -47,10 +54,9 @@ def exclude_movers(found: Survey, positions: np.ndarray) -> tuple[int, np.ndarra
         (plane[mask] ** 2).sum() for plane, mask in zip(found.sharpness, masks, strict=True)
     ]
     keeper = int(np.argmax(sharpness))
-    own = found.valid[keeper].copy()
-    found.valid[:] &= ~(masks | masks[keeper])
-    found.valid[keeper] = own
-    return keeper, masks[keeper]
+    valid = found.valid & ~(masks | masks[keeper])
+    valid[keeper] = found.valid[keeper]
+    return Movers(valid, keeper, masks[keeper], masks.max(0))
 
 
 def _confirmed(masks: np.ndarray, sharpness: np.ndarray, least: float) -> np.ndarray:

@@ -7,13 +7,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.estimate.measure import Measure, checked_weights, composite, custom, grey
+from engine.estimate.measure import Measure, composite, custom, grey, weight_vector
 from engine.imaging.planes import half_shape, halved
 from engine.model.progress import Tick
 from engine.runtime import parallel
 
 Source = Callable[[int], tuple[np.ndarray, np.ndarray | None]]  # as `Stack.codes`
 CLIPPED = 250  # the code from which a pixel may be brighter than it shows
+PITCH = 2  # grid pixels to one of the survey's
 _WINDOW = 4  # frames held at the grid's size at once, besides their two neighbours
 _TYPICAL_PEAK = 12.0  # codes: what the composite gives on the sharpest twentieth of a stack
 
@@ -47,7 +48,7 @@ def survey(
         np.empty((len(keys), 3, *small[1:]), bool),
         np.ones(small, bool),
     )
-    weights = checked_weights(None if callable(measure) else measure)
+    weights = weight_vector(None if callable(measure) else measure)
     held: dict[int, np.ndarray] = {}
 
     def load(index: int) -> None:

@@ -1,4 +1,4 @@
-"""Finds the dual-focus pixels: bands along depth edges in which two surfaces are fitted."""
+"""Finds the dual pixels: those along depth edges, in which two surfaces are fitted."""
 
 from __future__ import annotations
 
@@ -7,16 +7,17 @@ import numpy as np
 
 from engine.imaging.planes import window
 
-LEAST_COVER = 3e-4  # of the front surface in a dual, so that it always gets a gradient
+LEAST_COVER = 3e-4  # of the front surface in a dual pixel, so that it always gets a gradient
+LEAST_SIGHT = 0.3  # share of a hidden surface that its step assumes the lens to see
 _EDGE = 2.4  # grid pixels of blur between two surfaces, below which one surface does as well
 _DOUBT = 3  # half-size pixels by which the first estimate may have misplaced an edge
-# A lens sees further behind an edge, the more its sides differ: the dual widens by so many
+# A lens sees further behind an edge, the more its sides differ: the strip widens by so many
 # half-size pixels where they differ by so much blur.
 _WIDENINGS = ((3, 7.0), (5, 15.0))
 
 
 def two_surfaces(depth: np.ndarray, detailed: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Depths (front, back) and the front's cover, at half size. Outside bands the two are equal.
+    """Depths (front, back) and the front's cover, at half size. Only dual pixels have two depths.
 
     A step in depth counts as an edge only near `detailed` pixels: otherwise no slice shows one.
     """

@@ -1,4 +1,4 @@
-"""Models to start from: the first one, one with new bands, and one on the whole grid."""
+"""States to start from: the first one, one with new outlines, and one on the whole grid."""
 
 from __future__ import annotations
 
@@ -7,14 +7,17 @@ from collections.abc import Callable
 import cv2
 import numpy as np
 
+from engine.estimate import Estimate
 from engine.estimate.edges import detailed
 from engine.fit.dual import LEAST_COVER, two_surfaces
 from engine.fit.matte import matted, unmixed
-from engine.fit.model import Model
-from engine.fit.targets import Targets
+from engine.fit.observations import Observations
+from engine.fit.state import State
 from engine.imaging.planes import doubled, halved, smoothed
 from engine.model.blend import Blend
 from engine.model.optics import Optics
+from engine.model.solution import for_slices
+from engine.model.surfaces import front_is_visible
 from engine.runtime import parallel
 
 # Fusing chooses slices as if pixels were this small. A start that is too soft would be taken for
@@ -23,36 +26,60 @@ _STRICT_PITCH = 0.5
 _SMOOTH_DEPTH = 0.4  # grid pixels of blur: up to this, interpolating depth crosses no edge
 
 
-def first_model(depth: np.ndarray, source: np.ndarray, optics: Optics, targets: Targets) -> Model:
-    """From the half-size maps of an `Estimate`, in grid pixels of blur."""
-    depths, cover = two_surfaces(depth, detailed(depth, targets.found.colour, optics.positions))
-    blend = Blend(np.stack([*depths, source]), optics.positions, _STRICT_PITCH, targets.half_valid)
-    codes = _fused(blend, lambda key: targets.target(key, 2).codes, targets.count)
+def first_state(estimate: Estimate, observations: Observations) -> State:
+    """At half size, with a plain lens."""
+    optics = Optics(estimate.positions, np.ones((observations.count, 2)))
+    gains = np.ones((observations.count, 3), np.float32)
+    return State.of(
+        *_split(estimate.depth, estimate.source, optics, gains, observations), 2, optics
+    )
+
+
+def _split(
+    depth: np.ndarray,
+    source: np.ndarray,
+    optics: Optics,
+    gains: np.ndarray,
+    observations: Observations,
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The radiance, depth and cover of two surfaces, for maps like those of an `Estimate`."""
+    depths, cover = two_surfaces(
+        depth, detailed(depth, observations.survey.colour, optics.positions)
+    )
+    blend = Blend(
+        np.stack([*depths, source]), optics.positions, _STRICT_PITCH, observations.half_valid
+    )
+    codes = _fused(
+        blend, lambda key: observations.observed(key, 2, gains[key]).codes, observations.count
+    )
     radiance, dual = optics.tone.decode(codes), depths[1] > depths[0]
-    clean = (source < depth) & ~(dual & (cover > 0.5))
+    clean = (source < depth) & ~(dual & front_is_visible(cover))
     np.copyto(radiance[0], radiance[2], where=clean & ~dual)
     np.copyto(radiance[1], radiance[2], where=clean)
     if dual.any():
         apart = unmixed(radiance[:2], cover * dual, dual, clean, depths[1] - depths[0])
         np.copyto(radiance[:2], apart, where=dual)
-    return Model.of(radiance[:2], depths, cover, 2)
+    return radiance[:2], depths, cover
 
 
-def with_new_outlines(old: Model, optics: Optics, targets: Targets) -> Model:
-    """Bands along the edges as they are now, keeping all that has been fitted."""
-    new = first_model(old.surfaces.visible_depth(), old.surfaces.visible_depth(), optics, targets)
+def with_new_outlines(old: State, observations: Observations) -> State:
+    """Dual pixels along the edges as they are now, keeping all that has been fitted."""
+    visible = old.surfaces.visible_depth()
+    new = old.with_surfaces(*_split(visible, visible, old.optics, old.gains, observations), 2)
     same, radiance = old.dual & new.dual, new.surfaces.radiance
     cover = np.where(same, old.surfaces.cover[0], np.where(new.dual, new.surfaces.cover[0], 1))
     flat = old.surfaces.flattened()
-    np.copyto(radiance[0], flat, where=cover > 0.5)
-    np.copyto(radiance[1], flat, where=cover <= 0.5)
+    np.copyto(radiance[0], flat, where=front_is_visible(cover))
+    np.copyto(radiance[1], flat, where=~front_is_visible(cover))
     np.copyto(radiance, old.surfaces.radiance, where=same)
-    return Model.of(radiance, np.where(same, old.surfaces.depth, new.surfaces.depth), cover, 2)
+    return old.with_surfaces(
+        radiance, np.where(same, old.surfaces.depth, new.surfaces.depth), cover, 2
+    )
 
 
-def enlarged(old: Model, optics: Optics, targets: Targets) -> Model:
+def enlarged(old: State, observations: Observations) -> State:
     """On the grid: detail from the frames, scaled to agree with what has been fitted."""
-    stack, shape = targets.stack, targets.stack.shape
+    stack, shape, optics = observations.stack, observations.stack.shape, old.optics
     dual = doubled(old.dual, shape, cv2.INTER_NEAREST) > 0
     depth, smooth = (
         doubled(old.surfaces.depth, shape, cv2.INTER_NEAREST),
@@ -63,26 +90,28 @@ def enlarged(old: Model, optics: Optics, targets: Targets) -> Model:
     cover = doubled(old.surfaces.cover[0] * old.dual, shape) / (doubled(old.dual, shape) + 1e-9)
     cover = np.where(dual, (1.3 * cover - 0.15).clip(LEAST_COVER, 1), 1)  # undoes the softening
 
-    positions = optics.for_slices(stack.keys).positions
-    blend = Blend(depth if dual.any() else depth[:1], positions, _STRICT_PITCH, targets.valid)
-    fused = optics.tone.decode(_fused(blend, lambda index: stack.codes(index)[0], len(stack)))
+    positions, gains = (for_slices(own, stack.keys) for own in (optics.positions, old.gains))
+    blend = Blend(depth if dual.any() else depth[:1], positions, _STRICT_PITCH, observations.valid)
+    fused = optics.tone.decode(_fused(blend, lambda n: observations.codes(n, gains[n]), len(stack)))
     if dual.any():
         fused[0], cover = matted(fused[0], cover, dual, optics.dark)
 
     def matched(surface: int) -> np.ndarray:
         radiance = fused[surface % len(fused)] + optics.dark
         wanted = old.surfaces.radiance[surface] + optics.dark
-        if surface == 0:  # a dual's front has a new cover, and below white its slice knows it best
+        if (
+            surface == 0
+        ):  # a dual pixel's front has a new cover, and below white its slice knows it best
             wanted = np.where(old.dual & (wanted < 1), halved(radiance), wanted)
         for _ in range(2):
             radiance *= doubled(wanted / halved(radiance), shape)
         return np.maximum(radiance - optics.dark, 0)
 
     radiance = np.stack(parallel(matched, range(2)))
-    # Just outside a dual, interpolation has mixed in its surfaces. Take the one that is seen.
+    # Beside dual pixels, interpolation has mixed in their surfaces. Take the one that is seen.
     behind = doubled(smoothed(old.dual * (0.5 - old.surfaces.cover[0]), 1.0), shape) > 0
     np.copyto(radiance[0], radiance[1], where=behind & ~dual)
-    return Model.of(radiance, depth, cover, 1)
+    return old.with_surfaces(radiance, depth, cover, 1)
 
 
 def _fused(blend: Blend, codes: Callable[[int], np.ndarray], count: int) -> np.ndarray:

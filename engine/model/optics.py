@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -32,14 +32,6 @@ class Optics:
     def span(self) -> float:
         return float(self.positions[-1] - self.positions[0])
 
-    def for_slices(self, keys: list[int]) -> Optics:
-        """The same optics with the slices between the keys filled in."""
-        slices = np.arange(keys[-1] + 1)
-        positions, *sides = (
-            np.interp(slices, keys, own) for own in (self.positions, *self.scales.T)
-        )
-        return replace(self, positions=positions, scales=np.stack(sides, 1))
-
     @cached_property
     def response(self) -> np.ndarray:
         curve = np.cumsum([0, *np.diff(srgb_response()) * np.exp(self.bends @ _BENDS)])
@@ -52,18 +44,6 @@ class Optics:
     @property
     def dark(self) -> np.float32:
         return self.response[_DARK_CODE]
-
-    @cached_property
-    def slope(self) -> np.ndarray:
-        """For each code, what turns an error in codes into the gradient of the loss.
-
-        That is the relative error in radiance, made smaller where the curve hides it.
-        """
-        rise, level = np.gradient(self.response), self.response + self.dark
-        weight = level / rise**2
-        return np.asarray(
-            np.clip(weight / weight[32:192].mean(), 0.15, 1) * rise / level, np.float32
-        )
 
     @property
     def shape_factor(self) -> float:

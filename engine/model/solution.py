@@ -1,4 +1,4 @@
-"""What the fit hands on."""
+"""What an estimate or a fit hands on to be packed."""
 
 from __future__ import annotations
 
@@ -6,10 +6,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
-import cv2
 import numpy as np
 
-from engine.imaging.planes import window
 from engine.model.optics import Optics
 from engine.model.surfaces import Surfaces
 
@@ -18,11 +16,12 @@ _COVER_STEP = 15  # of 255: finer steps do not show, and do not compress
 
 @dataclass(frozen=True)
 class Solution:
-    """The scene on the grid. `optics` has a position and a scale for every slice."""
+    """The scene on the grid. `optics` and `gains` have an entry for every slice."""
 
     surfaces: Surfaces
     dual: np.ndarray  # where both surfaces are real surfaces
     optics: Optics
+    gains: np.ndarray  # (slices, 3): factors on each frame's codes, besides those from aligning
     valid: Callable[[int], np.ndarray | None]  # where a slice shows the still scene
 
     @property
@@ -40,8 +39,9 @@ class Solution:
         """All in focus."""
         return np.where(self.cover > 0, self.surfaces.flattened(), self.surfaces.radiance[1])
 
-    @property
-    def detail_depth(self) -> np.ndarray:
-        """The depth at which to look for each pixel's detail. An edge belongs to its near side."""
-        depth = np.where(self.cover > 64, self.surfaces.depth[0], self.surfaces.depth[1])
-        return np.where(self.dual, cv2.erode(depth, window(1)), depth)
+
+def for_slices(values: np.ndarray, keys: list[int]) -> np.ndarray:
+    """Values of the key slices, (keys, ...), with the slices between them filled in."""
+    slices = np.arange(keys[-1] + 1)
+    filled = np.apply_along_axis(lambda own: np.interp(slices, keys, own), 0, values)
+    return filled.astype(values.dtype)

@@ -9,7 +9,7 @@ import cv2
 import numpy as np
 
 from engine.align.stack import Stack, gain_tables
-from engine.imaging.planes import smoothed
+from engine.imaging.planes import smoothed, window
 from engine.imaging.resample import linear_weights
 from engine.model.blend import Blend
 from engine.model.frames import Size
@@ -30,11 +30,17 @@ def full_picture(stack: Stack, solution: Solution, kind: type, tick: Tick) -> np
     if stack.size == stack.picture_size:
         return (codes + 0.5).astype(kind)
     pitch = stack.size[0] / stack.picture_size[0]
-    blend = Blend(solution.detail_depth, solution.positions, pitch, solution.valid)
-    return _corrected(_fused(stack, blend, kind, tick), codes)
+    blend = Blend(_detail_depth(solution), solution.positions, pitch, solution.valid)
+    return _corrected(_fused(stack, blend, stack.gains * solution.gains, kind, tick), codes)
 
 
-def _fused(stack: Stack, blend: Blend, kind: type, tick: Tick) -> np.ndarray:
+def _detail_depth(solution: Solution) -> np.ndarray:
+    """The depth at which to look for each pixel's detail. An edge belongs to its near side."""
+    depth = solution.surfaces.visible_depth()
+    return np.where(solution.dual, cv2.erode(depth, window(1)), depth)
+
+
+def _fused(stack: Stack, blend: Blend, gains: np.ndarray, kind: type, tick: Tick) -> np.ndarray:
     """Each frame in turn is laid over the picture, by its share of the weights so far."""
     size = stack.picture_size
     picture: np.ndarray = np.zeros((size[1], size[0], 3), kind)
@@ -52,7 +58,9 @@ def _fused(stack: Stack, blend: Blend, kind: type, tick: Tick) -> np.ndarray:
             weight = smoothed(blend.weight(index), 1.0)
             total += weight
             parallel(
-                partial(_lay, picture, stack, index, pixels, weight / (total + 1e-20)),
+                partial(
+                    _lay, picture, stack, index, pixels, gains[index], weight / (total + 1e-20)
+                ),
                 _strips(size),
             )
             del pixels
@@ -64,6 +72,7 @@ def _lay(
     stack: Stack,
     index: int,
     pixels: np.ndarray,
+    gain: np.ndarray,
     share: np.ndarray,
     rows: slice,
 ) -> None:
@@ -77,7 +86,7 @@ def _lay(
         pixels, size, (rows.start, rows.stop), columns=(columns.start, columns.stop)
     )
     top = top[:, columns]
-    tables = gain_tables(stack.gains[index], np.iinfo(pixels.dtype).max)
+    tables = gain_tables(gain, np.iinfo(pixels.dtype).max)
     tables = (tables * white + 0.5).astype(picture.dtype).T
     warped = (
         cv2.LUT(warped, tables[None].copy()) if pixels.itemsize == 1 else tables[warped, range(3)]

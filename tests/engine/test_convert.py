@@ -100,6 +100,12 @@ def test_tiny_bursts_give_valid_files(tmp_path, size, slices, megapixels):
     assert focalfmt.read(tmp_path / "x.fstk").slices == slices
 
 
+@pytest.mark.parametrize("measure", ["LAP2", "wav1", {"GRA6": 1, "LAP1": 2}])
+def test_a_measure_is_taken_by_its_name(measure):
+    burst = ramp((96, 64), 4, 1.5)
+    assert np.mean(abs(convert(burst.frames, measure=measure).depth - burst.depth) < 0.5) > 0.9
+
+
 def test_progress_rises_to_one_and_cancel_stops_it():
     frames, seen = ramp((96, 64), 4, 1).frames, []
     convert(frames, progress=lambda stage, share: seen.append(share))
@@ -120,8 +126,10 @@ def test_progress_rises_to_one_and_cancel_stops_it():
     [
         ({"megapixels": 0}, "megapixels"),
         ({"megapixels": float("nan")}, "megapixels"),
-        ({"measure": {"WAV9": 1}}, "no measure WAV9"),
-        ({"measure": {"LAP2": -1}}, "weights"),
+        ({"measure": {"WAV9": 1}}, "WAV9.* is not the code"),
+        ({"measure": "LAP9"}, "no such measure"),
+        ({"measure": 2}, "measure must be"),
+        ({"measure": {"LAP2": -1}}, "weight of LAP2"),
         ({"focus_distances": [1]}, "1 focus distances were given for 3 frames"),
     ],
 )

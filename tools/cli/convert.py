@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -10,7 +11,10 @@ from engine.errors import InputError
 from tools.cli import arguments, console, outputs
 
 if TYPE_CHECKING:
+    import numpy as np
+
     from engine.model.frames import Notify
+    from engine.outputs.steps import Show
     from focalfmt import Scene
 
 
@@ -78,6 +82,13 @@ def register(commands: arguments.Commands) -> None:
         choices=("bright", "dark"),
         help="which way MAP runs: bright for a disparity map (default), dark for distances",
     )
+    add("-v", "--verbose", action="store_true", help="log the fit's objective after each step")
+    add(
+        "--save-steps",
+        type=Path,
+        metavar="DIR",
+        help="write a numbered picture of each stage into this folder",
+    )
     arguments.add_runtime(parser)
 
 
@@ -87,7 +98,11 @@ def run(options: arguments.Options) -> int:
         return _batch(options)
     given = [*options.inputs, *([options.depth] if options.depth else [])]
     outputs.check(options.output, inputs=given, suffixes=[".fstk"])
-    scene = _from_depth(options) if options.depth else convert(options.inputs, **_settings(options))
+    if options.depth:
+        scene = _from_depth(options)
+    else:
+        with _step_saver(options.save_steps, options.inputs) as steps:
+            scene = convert(options.inputs, **_settings(options), steps=steps)
     write(scene, options.output)
     return 0
 
@@ -116,14 +131,36 @@ def _refuse_idle_options(options: arguments.Options) -> None:
         raise InputError(f"--depth goes with one picture, not {len(options.inputs)}")
     if options.depth and (options.measure or options.no_align or options.order != "auto"):
         raise InputError("--order, --no-align and --measure are for a sweep, not for --depth")
+    if options.depth and options.save_steps:
+        raise InputError("--save-steps shows the stages of a sweep, and --depth has none")
+
+
+@contextmanager
+def _step_saver(folder: Path | None, inputs: Sequence[Path]) -> Iterator[Show | None]:
+    """Pictures are written as they come, so that a conversion that fails leaves the early ones."""
+    if folder is None:
+        yield None
+        return
+    if folder.resolve() in {(path if path.is_dir() else path.parent).resolve() for path in inputs}:
+        raise InputError(f"{folder}: the frames are there; give --save-steps a folder of its own")
+
+    def save(name: str, pixels: np.ndarray) -> None:
+        from PIL import Image
+
+        with outputs.together() as add:
+            add(folder / f"{name}.png", lambda path: Image.fromarray(pixels).save(path, "PNG"))
+
+    with outputs.folder(folder):
+        outputs.check(folder / "step.png")
+        yield save
 
 
 def _settings(options: arguments.Options) -> dict[str, Any]:
     measure = None
     if options.measure:
-        from tools.study import load_measure
+        from engine.estimate.measure import chosen_measure
 
-        measure = load_measure(options.measure)
+        measure = chosen_measure(options.measure)
     return {
         "megapixels": options.megapixels,
         "order": options.order,
@@ -131,6 +168,7 @@ def _settings(options: arguments.Options) -> dict[str, Any]:
         "lossless": options.lossless,
         "keep_location": options.keep_location,
         "measure": measure,
+        "log": console.note if options.verbose else None,
     }
 
 
@@ -161,7 +199,9 @@ def _batch(options: arguments.Options) -> int:
             try:
                 path = options.output / f"{name}.fstk"
                 outputs.check(path, inputs=frames)
-                write(convert(frames, **settings, notify=_notes_of(name)), path)
+                with _step_saver(options.save_steps and options.save_steps / name, frames) as steps:
+                    scene = convert(frames, **settings, notify=_notes_of(name), steps=steps)
+                write(scene, path)
             except Exception as error:  # whatever is wrong with one burst, the rest go on
                 console.fail(f"{name}: {console.explain(error)}")
                 failed.append(name)

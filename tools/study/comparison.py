@@ -19,7 +19,7 @@ import numpy as np
 
 from engine.align import register
 from engine.errors import InputError
-from engine.estimate import first_depth
+from engine.estimate import focus_map
 from engine.estimate.measures import PAPER_FIVE
 from engine.estimate.measures.choice import FocusMeasure, composite, load_measure
 from engine.inputs import open_burst
@@ -59,7 +59,7 @@ def compare(
         with about(folder):
             stack, truth = load_with_truth(folder, notes_on(folder, notify))
         for row, measure in enumerate(measures.values()):
-            error = np.abs(first_depth(stack, measure) - truth)[BORDER:-BORDER, BORDER:-BORDER]
+            error = np.abs(focus_map(stack, measure) - truth)[BORDER:-BORDER, BORDER:-BORDER]
             scores[row, column] = 100 * np.mean(error <= RIGHT), error.mean()
     return scores
 

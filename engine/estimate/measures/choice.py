@@ -7,6 +7,7 @@ import os
 import sys
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache, partial
+from numbers import Real
 from pathlib import Path
 
 import numpy as np
@@ -22,14 +23,19 @@ CHART_SIDE = 96  # pixels of the texture on which the measures are brought to on
 CHART_CONTRAST = 32  # standard deviation in grey levels, about mid-grey
 
 
-def load_measure(choice: str | os.PathLike[str]) -> FocusMeasure:
-    """The measure that a code, a study.json or the folder of one stands for.
+def load_measure(choice: str | os.PathLike[str] | Mapping[str, float]) -> FocusMeasure:
+    """The measure that a code, weights by code, a study.json or its folder stands for.
 
     That is a mapping of weights if the engine's graph has all its measures. Otherwise it is a
     function from a (k, h, w, 3) uint8 stack to (k, h, w) float32 responses.
     """
-    code = os.fspath(choice).strip().upper()
-    weights = {code: 1.0} if code in MEASURES else _read_weights(Path(choice))
+    if isinstance(choice, Mapping):
+        weights = _shares(choice, "measure")
+    elif isinstance(choice, str | os.PathLike) and os.fspath(choice).strip():
+        code = os.fspath(choice).strip().upper()
+        weights = {code: 1.0} if code in MEASURES else _read_weights(Path(choice))
+    else:
+        raise InputError(f"measure must be a code, a path, weights or a function: {choice!r:.40}")
     return weights if set(weights) <= set(PAPER_FIVE) else partial(blended, weights=weights)
 
 
@@ -70,24 +76,29 @@ def _scale(code: str) -> float:
 
 
 def _read_weights(path: Path) -> dict[str, float]:
-    """The composite's weights that are above 0, scaled to add up to 1."""
     if path.is_dir():
         path /= "study.json"
     study = _read_json(path)
     weights = study.get("weights") if isinstance(study, dict) else None
     if not isinstance(study, dict) or not isinstance(weights, dict) or not weights:
         raise InputError(f'{path}: not a study: it needs "weights", such as {{"LAP2": 1}}')
+    shares, named = _shares(weights, path), study.get("composite", list(weights))
+    if not isinstance(named, list) or sorted(map(str, named)) != sorted(weights):
+        raise InputError(f'{path}: "composite" and "weights" must name the same measures')
+    return shares
+
+
+def _shares(weights: Mapping[str, float], path: Path | str) -> dict[str, float]:
+    """The weights that are above 0, scaled to add up to 1. Errors name `path` as their source."""
     for code, weight in weights.items():
         if code not in MEASURES:
             raise InputError(f"{path}: {code!r:.40} is not the code of a focus measure")
-        if type(weight) not in (int, float) or not 0 <= weight <= sys.float_info.max:
+        number = isinstance(weight, Real) and not isinstance(weight, bool)
+        if not number or not 0 <= weight <= sys.float_info.max:
             raise InputError(
                 f"{path}: the weight of {code} must be a number, 0 or more, not {weight!r:.40}"
             )
-    named = study.get("composite", list(weights))
-    if not isinstance(named, list) or sorted(map(str, named)) != sorted(weights):
-        raise InputError(f'{path}: "composite" and "weights" must name the same measures')
-    largest = max(weights.values())
+    largest = max(weights.values(), default=0)
     if not largest:
         raise InputError(f"{path}: every weight is 0")
     total = sum(weight / largest for weight in weights.values())

@@ -6,8 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from engine.fit import objective
+from engine.fit.gradient import Gradient
+from engine.fit.observations import Observations
+from engine.fit.state import State
 from engine.model.optics import Optics
 
+_RATE = 0.7  # the surfaces move at the same time, and make up part of the same error
 _LARGEST_MOVE = np.array([0.7, 0.1, 0.1])  # in one step: grid pixels, and shares of each scale
 _LEAST_GAP = 0.02  # grid pixels of blur between neighbouring slices
 _SCALES = 0.6, 1.6
@@ -15,22 +20,19 @@ _EVENNESS = 0.03  # share of a small unevenness in the sweep that each step iron
 _SMALL_UNEVENNESS = 0.15  # grid pixels: larger ones are the camera's own
 
 
-def focus_step(
-    optics: Optics,
-    keys: list[int],
-    gradients: np.ndarray,
-    curvatures: np.ndarray,
-    depth: np.ndarray,
-    rate: float,
-) -> Optics:
-    """A Gauss-Newton step for each of `keys`. `curvatures` and `depth` are planes of one size."""
-    moves = []
-    for key, gradient, curvature in zip(keys, gradients, curvatures, strict=True):
+def new_focus(state: State, gradient: Gradient, observations: Observations, rate: float) -> Optics:
+    """A Gauss-Newton step for each slice of the gradient."""
+    optics, keys, moves = state.optics, gradient.keys, []
+    depth = state.at_half_size(state.surfaces.visible_depth())
+    weight = objective.clarity(state) + 0.05
+    rate = rate**2 * (_RATE if len(keys) < observations.count else 1)
+    for key, pull in zip(keys, gradient.focus, strict=True):
+        curvature = observations.sensitivity[key] * weight
         offset = (depth - np.float32(optics.positions[key])).ravel()
         basis = np.stack([np.ones_like(offset), np.minimum(offset, 0), np.maximum(offset, 0)])
         normal = (basis * curvature.ravel()) @ basis.T / len(offset)
         damping = 0.1 * np.diag(normal) + normal[0, 0] * np.array([0, 2, 2]) + 1e-9
-        move = -rate * np.linalg.solve(normal + np.diag(damping), gradient)
+        move = -rate * np.linalg.solve(normal + np.diag(damping), pull)
         moves.append(move.clip(-_LARGEST_MOVE, _LARGEST_MOVE))
     # In a long sweep each slice is seldom visited, so its neighbours move with it.
     count = len(optics.positions)
