@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 import onnx
-from onnx import helper, numpy_helper
+from onnx import helper, numpy_helper, shape_inference
 
 OPSET, IR_VERSION = 17, 8  # what the runtimes on phones accept
 FLOAT, INT32, UINT8 = onnx.TensorProto.FLOAT, onnx.TensorProto.INT32, onnx.TensorProto.UINT8
@@ -128,9 +128,21 @@ class Graph:
             doc_string=inspect.cleandoc(self.function.__doc__ or "").partition("\n")[0],
         )
         opsets = [helper.make_opsetid("", OPSET)]
-        return helper.make_model(
-            body, ir_version=IR_VERSION, opset_imports=opsets
-        ).SerializeToString()
+        model = helper.make_model(body, ir_version=IR_VERSION, opset_imports=opsets)
+        _declare_outputs(model)
+        return model.SerializeToString()
+
+
+def _declare_outputs(model: onnx.ModelProto) -> None:
+    """Give each output its type and rank, which ONNX requires. Sizes are left open."""
+    inferred = shape_inference.infer_shapes(model, strict_mode=True, data_prop=True).graph
+    known = {value.name: value.type.tensor_type for value in inferred.value_info}
+    for output, own in zip(model.graph.output, inferred.output, strict=True):
+        tensor = known.get(output.name, own.type.tensor_type)
+        if not tensor.HasField("shape"):
+            raise ValueError(f"{model.graph.name}: the rank of {output.name} cannot be inferred")
+        sizes = [None] * len(tensor.shape.dim)
+        output.CopyFrom(helper.make_tensor_value_info(output.name, tensor.elem_type, sizes))
 
 
 def _declare(name: str, signature: str) -> onnx.ValueInfoProto:

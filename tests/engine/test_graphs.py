@@ -3,6 +3,7 @@
 from itertools import product
 
 import numpy as np
+import onnx
 import pytest
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.testing import assert_allclose
@@ -34,6 +35,11 @@ def stretched(planes, shape, extent=None):
 def test_the_shipped_files_are_not_stale():
     shipped = {path.name: path.read_bytes() for path in FOLDER.glob("*.onnx")}
     assert shipped == exports(), "run `make graphs`"
+
+
+@pytest.mark.parametrize("path", sorted(FOLDER.glob("*.onnx")), ids=lambda path: path.stem)
+def test_other_tools_can_load_the_graphs(path):
+    onnx.checker.check_model(path, full_check=True)
 
 
 @pytest.mark.parametrize("which", range(5), ids=["MIS8", "LAP1", "LAP2", "STA3", "GRA5"])
