@@ -26,7 +26,7 @@ Show = Callable[[str, np.ndarray], object]  # gets a numbered name, and an 8-bit
 
 _SAMPLE = 4  # key slices on which the objective is logged and the residual drawn
 _WORST_ERROR = 32  # codes of residual that are drawn as white
-_MARK = np.float32([255, 0, 255])[:, None, None]  # a colour that photographs seldom have
+_MARK = np.array([[[255]], [[0]], [[255]]], np.float32)  # a colour that photographs seldom have
 
 
 def objective_log(observations: Observations, params: Params, log: Notify | None) -> Watch:

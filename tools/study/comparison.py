@@ -88,7 +88,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             "the default": None,
             "the paper's five, equal weights": equal,
             # A control: measures outside the graph differ from it in scaling and sampling too.
-            "the same, outside the graph": partial(composite, weights=equal),
+            "the same, outside the graph": partial(blended, weights=equal),
         }
         if options.study:
             measures["the study's five"] = load_measure(options.study)
