@@ -19,6 +19,7 @@ from focalfmt import Dual, Highlights, Kernels, Picture, Scene, limits, tiles
 from focalfmt.scene import GAIN_STEPS
 
 _DEPTH_STEP = 0.14  # grid pixels of blur: finer steps do not show, and do not compress
+_LONGEST_STEP = 0.25  # slices, within the sweep: what a tap or a depth map resolves
 _LEAST_GAIN = 1.1  # times white, below which a highlight is not worth storing
 _QUALITY = {True: 96, False: 98}  # of the JPEG, by whether the sources had loss of their own
 _HIDDEN_QUALITY = 88  # for what lies behind edges, which is only ever seen in part
@@ -69,10 +70,13 @@ def _kernels(optics: Optics) -> Kernels:
 def _stored_depth(depth: np.ndarray, positions: np.ndarray) -> np.ndarray:
     """In slices, rounded to a power of two so that most bits of each float are zero."""
     slices = extended(depth, positions, np.arange(len(positions), dtype=float))
-    gaps = np.diff(positions)
+    gaps, last = np.diff(positions), len(positions) - 1
     steps = 2.0 ** np.rint(np.log2(_DEPTH_STEP / gaps))
-    step = steps[slices.astype(int).clip(0, len(gaps) - 1)]
-    rounded = np.rint(slices / step) * step + 0.0  # adding 0 turns -0 into 0
+    # Counting from the slice before keeps a long step, between close slices, from leaving its gap.
+    origin = np.floor(slices).clip(0, last)
+    step = steps[origin.astype(int).clip(0, last - 1)]
+    step = np.where((slices > 0) & (slices < last), np.minimum(step, _LONGEST_STEP), step)
+    rounded = origin + np.rint((slices - origin) / step) * step + 0.0  # adding 0 turns -0 into 0
     return rounded.clip(-limits.MAX_DEPTH, limits.MAX_DEPTH).astype(np.float32)
 
 
