@@ -155,3 +155,25 @@ def test_demo_takes_the_users_frames(fstk, burst, requests):
 
 def test_the_app_refuses_a_missing_file(refused):
     assert "missing.fstk" in refused("app", "missing.fstk")
+
+
+def test_verbose_logs_an_objective_that_falls_and_changes_no_result(fstk, burst, converted):
+    lines = fstk("convert", burst, "--order", "near-first", "-v", "-o", "x.fstk").err.splitlines()
+    values = [float(line.split("objective ")[1].split()[0]) for line in lines if "(data " in line]
+    assert len(values) > 5
+    assert np.mean(np.diff(values) < 0) > 0.5
+    assert values[-1] < 0.9 * values[0]
+    assert np.array_equal(focalfmt.read("x.fstk").depth, focalfmt.read(converted).depth)
+
+
+def test_save_steps_draws_every_stage(fstk, burst):
+    fstk("convert", burst, "--megapixels", 0.01, "--save-steps", "steps", "-o", "x.fstk")
+    paths = sorted(Path("steps").iterdir())
+    assert [path.name[0] for path in paths] == list("12345678")
+    assert {Image.open(path).size[::-1] for path in paths} == {focalfmt.read("x.fstk").depth.shape}
+    depth = np.asarray(Image.open("steps/5-depth.png"), int)
+    assert depth[-5, :, 0].mean() > depth[5, :, 0].mean() + 50  # the near ground is red
+
+
+def test_steps_are_not_saved_among_the_frames(refused, burst):
+    assert "folder of its own" in refused("convert", burst, "--save-steps", burst, "-o", "x.fstk")
