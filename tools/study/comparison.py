@@ -21,7 +21,7 @@ from engine.align import register
 from engine.errors import InputError
 from engine.estimate import focus_map
 from engine.estimate.measures import PAPER_FIVE
-from engine.estimate.measures.choice import FocusMeasure, composite, load_measure
+from engine.estimate.measures.choice import FocusMeasure, blended, load_measure
 from engine.inputs import open_burst
 from engine.model.frames import Notify
 from tools.study.stacks import about, aligned, notes_on
