@@ -7,8 +7,9 @@ from collections.abc import Sequence
 import cv2
 import numpy as np
 
+from engine.align.copies import shrink, size_of
 from engine.align.motion import Motion
-from engine.align.proxy import CLIPPED, Proxy, close_up, grey, shrink
+from engine.align.proxy import CLIPPED, Proxy, close_up, grey
 from engine.align.resample import pull
 
 REGION = 24  # pixels along a side
@@ -52,12 +53,12 @@ def focus_changes(
     other = int(np.abs(profiles - profiles[one]).sum(axis=1).argmax())
     motion = motions[one].inverse().then(motions[other])
 
-    def changes(first: Proxy, second: Proxy) -> bool:
-        moved = pull(second.pixels, motion, first.size, interpolation=cv2.INTER_LANCZOS4)
+    def changes(first: np.ndarray, second: np.ndarray) -> bool:
+        moved = pull(second, motion, size_of(first), interpolation=cv2.INTER_LANCZOS4)
         # The border is cut off: a frame that has moved does not cover it.
         inner = tuple(slice(side // 25, side - side // 25) for side in moved.shape[:2])
-        return _regions_change(first.pixels[inner], moved[inner])
+        return _regions_change(first[inner], moved[inner])
 
-    if changes(proxies[one], proxies[other]):
+    if changes(proxies[one].pixels, proxies[other].pixels):
         return True
     return changes(close_up(proxies[one]), close_up(proxies[other]))

@@ -10,7 +10,7 @@ import numpy as np
 from engine.align import sweep
 from engine.align.motion import Motion, lattice
 from engine.align.occlusion import earlier_occludes
-from engine.align.proxy import WORK_PIXELS, Proxy, at_most, load_proxy
+from engine.align.proxy import WORK_PIXELS, Proxy, at_most, eight_bits
 from engine.align.resample import pull
 from engine.runtime import parallel
 
@@ -37,9 +37,10 @@ def cues(proxies: Sequence[Proxy], motions: Sequence[Motion]) -> dict[str, float
 
     def aligned(index: int) -> np.ndarray:
         proxy = proxies[index]
-        if proxy.pixels.size < 3 * size[0] * size[1] / 2:  # as in a long burst
-            proxy = load_proxy(proxy.frame, size)
-        return pull(proxy.pixels, motions[index], size, interpolation=cv2.INTER_CUBIC)
+        pixels = proxy.pixels
+        if pixels.size < 3 * size[0] * size[1] / 2:  # as in a long burst
+            pixels = eight_bits(proxy.frame.load(size))
+        return pull(pixels, motions[index], size, interpolation=cv2.INTER_CUBIC)
 
     chosen = np.linspace(0, len(proxies) - 1, min(FRAMES, len(proxies))).round().astype(int)
     pictures = parallel(aligned, chosen)

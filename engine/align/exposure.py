@@ -7,8 +7,9 @@ from collections.abc import Sequence
 import cv2
 import numpy as np
 
+from engine.align.copies import shrink
 from engine.align.motion import Motion
-from engine.align.proxy import CLIPPED, Proxy, coded, linear, shrink
+from engine.align.proxy import CLIPPED, Proxy, coded, linear
 from engine.align.resample import pull
 
 REGIONS = (12, 9)  # across and down: wide enough that defocus moves little light between them

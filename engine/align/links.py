@@ -5,7 +5,7 @@ from __future__ import annotations
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -32,13 +32,13 @@ STILL = 0.1  # proxy pixels: less motion than this, anywhere in any frame, is me
 NEARLY_STILL = 0.5  # proxy pixels: and so is this, or three standard errors, unless it pays
 SETTLED = 0.2  # pixels: a step this short lands within a hundredth of a pixel
 MOST_STEPS = 3  # at each resolution
-RUN = 4  # pairs for each piece of work, which prepares the frames that they share only once
+RUN = 6  # pairs for each piece of work, which prepares the frames that they share only once
 
 
 @dataclass(frozen=True)
 class _Link:
     rigid: Motion
-    bent: Motion
+    bent: Callable[[], Motion]  # worked out only if it is chosen
     costs: tuple[float, float, float]  # what stays unexplained by no motion, `rigid` and `bent`
     variance: float  # squared pixels, of the most exact patch
 
@@ -48,21 +48,23 @@ def _link(
 ) -> _Link:
     pyramid: list[Matches] = []
     for level, (ours, theirs) in enumerate(zip(first, second, strict=True), 1 - len(first)):
-        for _ in range(MOST_STEPS):
+        for turn in range(1, MOST_STEPS + 1):
             matches = match(ours, theirs, guess)
             step = matches.typical(np.linalg.norm(misfit(matches, guess), axis=-1))
-            if level < -1:
+            last = turn == MOST_STEPS or step < (2 * SETTLED if level else SETTLED)
+            if level < -1 and step > SETTLED / 2:
                 guess = fit_global(merged([*pyramid, matches]), parameters)
-            else:
+            elif level == -1 or (level == 0 and not last):
                 guess = fit_flow(matches, pyramid)
-            if step < (2 * SETTLED if level else SETTLED):
+            if last:
                 break
         pyramid.append(matches)
     patches = merged(pyramid)
     variance = 2 / np.trace(patches.information, axis1=2, axis2=3).max()
     rigid = fit_global(patches, parameters, wary=True)
     unmoved, plain = (plain_cost(matches, motion, slack) for motion in (Motion(), rigid))
-    return _Link(rigid, guess, (unmoved, plain, flow_cost(matches, rigid, slack)), variance)
+    bent = partial(fit_flow, matches, pyramid[:-1])
+    return _Link(rigid, bent, (unmoved, plain, flow_cost(matches, rigid, slack)), variance)
 
 
 def refine(
@@ -98,7 +100,7 @@ def refine(
     unmoved, rigid, bent = np.sum([link.costs for link in links], axis=0)
     flows = bent < rigid * (FLOW_PAYS + (FLOW_NEEDED - FLOW_PAYS) / len(links))
     steps = {
-        index: link.bent if flows or link.costs[2] < FLOW_NEEDED * link.costs[1] else link.rigid
+        index: link.bent() if flows or link.costs[2] < FLOW_NEEDED * link.costs[1] else link.rigid
         for index, link in enumerate(links, 1)
     }
     to_key = dict(zip(keys, chain([steps[key] for key in keys[1:]], len(keys) // 2), strict=True))

@@ -24,15 +24,14 @@ LIKELY = np.array([0.02] * 6 + [0.005] * 3)
 
 
 def _basis(points: np.ndarray, size: Size) -> np.ndarray:
-    """(..., 2, CURVED): the displacement of each point for a unit of each parameter."""
-    x, y = np.moveaxis((points - np.divide(size, 2)) / max(size), -1, 0)
+    """(CURVED, 2, n): the displacement of each point for a unit of each parameter."""
+    x, y = (points.reshape(-1, 2) - np.divide(size, 2)).T / max(size)
     one, zero, radial = np.ones_like(x), np.zeros_like(x), 2 * (x * x + y * y)
-    across = np.stack([one, zero, x, -y, x, y, x * x, x * y, x * radial], -1)
-    down = np.stack([zero, one, y, x, -y, x, x * y, y * y, y * radial], -1)
-    return np.stack([across, down], -2)
+    affine = [(one, zero), (zero, one), (x, y), (-y, x), (x, -y), (y, x)]
+    return np.array([*affine, (x * x, x * y), (x * y, y * y), (x * radial, y * radial)])
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=8)
 def _lattice_basis(columns: int, rows: int, size: Size) -> np.ndarray:
     return _basis(lattice(columns, rows) * size, size)
 
@@ -46,10 +45,10 @@ def _squared(information: np.ndarray, error: np.ndarray) -> np.ndarray:
     return weighted[..., 0] + weighted[..., 1]
 
 
-def _trust(matches: Matches, error: np.ndarray) -> np.ndarray:
-    """Cauchy weights."""
-    squared = _squared(matches.information, error)
-    return 1 / (1 + squared / (OUTLIER * max(1.0, matches.typical(squared))))
+def _trust(matches: Matches, squared: np.ndarray) -> np.ndarray:
+    """Cauchy weights, for errors that are `squared` in units of their own variance."""
+    scale = OUTLIER * max(1.0, matches.typical(squared))
+    return scale / (scale + squared)
 
 
 def misfit(matches: Matches, motion: Motion) -> np.ndarray:
@@ -65,30 +64,35 @@ def fit_global(
     What is not affine is given as a flow with `grid` nodes. A `wary` fit keeps only the shift,
     unless the patches are sharp and far enough apart to measure a change of scale.
     """
-    basis = np.ascontiguousarray(_basis(matches.points, matches.size)[..., :parameters])
-    moved = matches.found - matches.points
-    weighted = matches.information @ basis
+    # Whitened by the Cholesky factor of each patch's information, all equations count alike.
+    xx, xy, _, yy = matches.information.reshape(-1, 4).T
+    moved = (matches.found - matches.points).reshape(-1, 2).T
+    system = np.concatenate([_basis(matches.points, matches.size)[:parameters], moved[None]])
+    system[:, 0] = np.sqrt(xx) * (system[:, 0] + xy / xx * system[:, 1])
+    system[:, 1] *= np.sqrt(np.maximum(yy - xy * xy / xx, 0))
+    flat = system.reshape(parameters + 1, -1)
     prior = np.diag((LIKELY[:parameters] * max(matches.size)) ** -2)
+    sums = flat[:-1] @ flat.T
     if wary:
-        normal = weighted.reshape(-1, parameters).T @ basis.reshape(-1, parameters)
-        variance = np.linalg.inv(normal + prior)[2, 2]
+        variance = np.linalg.inv(sums[:, :-1] + prior)[2, 2]
         prior[2:, 2:] += np.eye(parameters - 2) * variance / (MEASURABLE * max(matches.size)) ** 4
-    trust = np.ones(moved.shape[:2])
-    for _ in range(5):
-        rows = (weighted * trust[..., None, None]).reshape(-1, parameters).T
-        flat = basis.reshape(-1, parameters)
-        values = np.linalg.solve(rows @ flat + prior, rows @ moved.ravel())
-        trust = _trust(matches, moved - (flat @ values).reshape(moved.shape))
-    linear = min(parameters, AFFINE)
-    corners = _lattice_basis(2, 2, matches.size)[..., :linear] @ values[:linear] / matches.size
+    values = np.linalg.solve(sums[:, :-1] + prior, sums[:, -1])
+    for _ in range(4):
+        across, down = np.square(flat[-1] - values @ flat[:-1]).reshape(2, -1)
+        sums = flat[:-1] @ (system * _trust(matches, across + down)).reshape(flat.shape).T
+        values = np.linalg.solve(sums[:, :-1] + prior, sums[:, -1])
+
+    def shifts(nodes: Size, terms: slice) -> np.ndarray:
+        moved = _lattice_basis(*nodes, matches.size)[terms].T @ values[terms]
+        return moved.reshape(nodes[1], nodes[0], 2) / matches.size
+
+    corners = shifts((2, 2), slice(min(parameters, AFFINE)))
     (origin, across), (down, _) = corners
     matrix = np.eye(3)
     matrix[:2] += np.stack([across - origin, down - origin, origin], 1)
     if parameters <= AFFINE:
         return Motion(matrix)
-    nodes = _lattice_basis(*grid, matches.size)
-    curve = nodes[..., AFFINE:] @ values[AFFINE:] / matches.size
-    return Motion(matrix, curve.astype(np.float32))
+    return Motion(matrix, shifts(grid, slice(AFFINE, CURVED)).astype(np.float32))
 
 
 def _smooth_field(matches: Matches, error: np.ndarray, *, held_out: bool = False) -> np.ndarray:
@@ -96,7 +100,8 @@ def _smooth_field(matches: Matches, error: np.ndarray, *, held_out: bool = False
     field = np.zeros_like(error)
     for sigma in FLOW_SCALES:
         rest = error - field
-        information = matches.information * _trust(matches, rest)[..., None, None]
+        trust = _trust(matches, _squared(matches.information, rest))
+        information = matches.information * trust[..., None, None]
         pulls = _times(information, rest)
         kernel = np.exp(-0.5 * (np.arange(-int(3 * sigma), int(3 * sigma) + 1) / sigma) ** 2)
         total, pulled = (

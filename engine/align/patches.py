@@ -16,13 +16,16 @@ from functools import cached_property
 import cv2
 import numpy as np
 
+from engine.align.copies import shrink
 from engine.align.motion import Motion
-from engine.align.proxy import CLIPPED, grey, linear, shrink
+from engine.align.proxy import CLIPPED, grey, linear
 from engine.align.resample import pull
 from engine.model.frames import Size
 
 PATCH = 16  # pixels
 SAMPLES = 8  # along a patch's side: the pictures are smooth enough to take every other pixel
+OFFSET = 0.25  # pixels right and down from which an octave is sampled: `pyrUp` is not centred
+SLIGHT = 0.2  # pixels of flow that a step measures just as well without warping by it
 SMALLEST = 32  # pixels along the short side of a level
 SMOOTHING = 1.0  # sigma in pixels, against aliasing and noise
 NOISE = 1.5e-4  # of white, in linear light: no patch is trusted as if it were cleaner
@@ -33,6 +36,9 @@ FINEST = 0.02  # pixels: no patch counts as more exact, so that no few of them d
 # trusted much less, and leave the decision to a smaller level, where the whole blur fits in one.
 SHARP = 2.5  # pixels, slope over curvature
 SOFT = 4  # power of softness by which a patch's error grows
+ROUNDING = 1e-5  # share added to sums of squares, so that float32 leaves no variance negative
+_AXES = (1, 0), (0, 1)
+_ADJUGATE = np.array([[0, 0, 0, 1], [0, -1, -1, 0], [0, 0, 0, 0], [1, 0, 0, 0]], float)
 
 
 @dataclass(frozen=True)
@@ -41,7 +47,7 @@ class Octave:
 
     light: np.ndarray  # float32, smoothed
     doubled: np.ndarray  # twice as fine, since interpolating `light` would overstate small shifts
-    known: np.ndarray  # float32, 0 at and around clipped pixels and on the border, else 1
+    known: np.ndarray  # uint8, 0 at and around clipped pixels and on the border, else 255
 
     @property
     def size(self) -> Size:
@@ -60,11 +66,11 @@ class Matches:
     @cached_property
     def _textured(self) -> np.ndarray:
         certainty = self.information[..., 0, 0] + self.information[..., 1, 1]
-        return certainty >= 0.5 * certainty.mean()
+        return np.flatnonzero(certainty >= 0.5 * certainty.mean())
 
     def typical(self, values: np.ndarray) -> float:
         """The median of (rows, columns) `values` over the patches that have texture."""
-        chosen = values[self._textured]
+        chosen = values.take(self._textured)
         return float(np.partition(chosen, len(chosen) // 2)[len(chosen) // 2])
 
 
@@ -87,7 +93,7 @@ def levels(pixels: np.ndarray) -> list[Octave]:
     if cv2.countNonZero(unclipped) < unclipped.size / 2:
         # One saturated colour or a white backdrop: its edges are all that there is to go by.
         unclipped[:] = 255
-    known = (cv2.erode(unclipped, np.ones((5, 5), np.uint8)) > 0).astype(np.float32)
+    known = cv2.erode(unclipped, np.ones((5, 5), np.uint8))
     pairs: list[tuple[np.ndarray, np.ndarray]] = [(light, known)]
     while min(pairs[0][0].shape) >= 2 * SMALLEST:
         light, known = pairs[0]
@@ -99,8 +105,7 @@ def levels(pixels: np.ndarray) -> list[Octave]:
 
 
 def _level(light: np.ndarray, known: np.ndarray) -> Octave:
-    doubled = cv2.resize(cv2.GaussianBlur(light, (7, 7), SMOOTHING), None, fx=2, fy=2)
-    doubled = cv2.GaussianBlur(doubled, (3, 3), 0)
+    doubled = cv2.pyrUp(cv2.GaussianBlur(light, (7, 7), SMOOTHING))
     return Octave(shrink(doubled, (light.shape[1], light.shape[0])), doubled, known)
 
 
@@ -110,37 +115,44 @@ def match(first: Octave, second: Octave, guess: Motion) -> Matches:
     patch = PATCH if min(size) >= 6 * PATCH else SAMPLES
     step, rows, columns = patch // SAMPLES, height // patch, width // patch
     top, left = (height - rows * patch) // 2, (width - columns * patch) // 2
+    shape = columns * SAMPLES, rows * SAMPLES
 
     def cut(plane: np.ndarray) -> np.ndarray:
-        inside = plane[top : top + rows * patch : step, left : left + columns * patch : step]
-        return inside.reshape(rows, SAMPLES, columns, SAMPLES).swapaxes(1, 2)
+        inside = plane[top : top + rows * patch, left : left + columns * patch]
+        return cv2.resize(inside, shape, interpolation=cv2.INTER_NEAREST)
 
+    affine = Motion(guess.matrix)
+    if guess.flow is not None and np.abs(guess.flow).max() * max(size) < SLIGHT:
+        guess = affine
     moved = pull(second.doubled, guess, size)
-    weight = cut(first.known) * cut(pull(second.known, guess, size))
-    ours, theirs = (float((cut(light) * weight).sum()) + 1e-6 for light in (first.light, moved))
-    moved *= ours / theirs
-    mean = cv2.addWeighted(first.light, 0.5, moved, 0.5, 0)
+    to_second = affine.in_pixels(size, size) @ [[step, 0, left], [0, step, top], [0, 0, 1]]
+    known = cv2.warpAffine(second.known, to_second, shape, flags=cv2.WARP_INVERSE_MAP)
+    known = cv2.min(known, cut(first.known))
+    ours, theirs = cut(first.light), cut(moved)
+    gain = (cv2.mean(ours, known)[0] + 1e-9) / (cv2.mean(theirs, known)[0] + 1e-9)
+    mean = cv2.addWeighted(first.light, 0.5, moved, 0.5 * gain, 0)
     curvature = cv2.Laplacian(mean, -1)
-    across, down = (cv2.Sobel(mean, -1, *axis, ksize=1, scale=0.5) for axis in ((1, 0), (0, 1)))
+    across, down = (cut(cv2.Sobel(mean, -1, *axis, ksize=1, scale=0.5)) for axis in _AXES)
+    level = cut(mean)
     planes = (
         across,
         down,
-        first.light - moved,
-        curvature,
-        cv2.Laplacian(curvature, -1),
-        mean,
+        cv2.addWeighted(ours, 1, theirs, -gain, 0),
+        cut(curvature),
+        cut(cv2.Laplacian(curvature, -1)),
+        level,
+        (across * across + down * down) / (level + np.float32(0.01)),
+        known * np.float32(1 / 255),
     )
-    terms = np.empty((rows, columns, len(planes) + 2, SAMPLES, SAMPLES), np.float32)
-    for index, plane in enumerate(planes):
-        terms[:, :, index] = cut(plane)
-    terms[:, :, 6] = (terms[:, :, 0] ** 2 + terms[:, :, 1] ** 2) / (terms[:, :, 5] + 0.01)
-    terms[:, :, 5] -= terms[:, :, 5, :1, :1].copy()  # keeps the float32 sums well conditioned
-    terms[:, :, 7] = 1
-    terms *= weight[:, :, None]
-    shift, information = _solve(terms.reshape(rows, columns, -1, SAMPLES**2))
-    centre = (step * (SAMPLES - 1) + 1) / 2
-    points = np.dstack(np.meshgrid(np.arange(columns), np.arange(rows))) * patch
-    points = points + np.array([left, top]) + centre
+    terms = np.empty((len(planes), rows, columns, SAMPLES, SAMPLES), np.float32)
+    for term, plane in zip(terms, planes, strict=True):
+        term[:] = plane.reshape(rows, SAMPLES, columns, SAMPLES).swapaxes(1, 2)
+    terms = terms.reshape(len(planes), rows, columns, SAMPLES**2)
+    terms[5] -= terms[5, ..., :1].copy()  # keeps the float32 sums well conditioned
+    terms[:-1] *= terms[-1]
+    shift, information = _solve(terms.transpose(1, 2, 0, 3))
+    centre = (step * (SAMPLES - 1) + 1) / 2 + OFFSET
+    points = np.indices((columns, rows)).T * patch + (left + centre, top + centre)
     return Matches(size, points, guess((points + shift) / size) * size, information)
 
 
@@ -150,13 +162,15 @@ def _solve(terms: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     count = sums[-1, -1].copy()
     width = np.sqrt((sums[0, 0] + sums[1, 1]) / (sums[3, 3] + 1e-12))
     finest = FINEST * np.clip(width / SHARP, 1, 30) ** SOFT
+    terms_at = np.arange(len(sums))
+    sums[terms_at, terms_at] *= 1 + ROUNDING
     for last in range(len(sums) - 1, 2, -1):  # eliminate all but the shift
         column = sums[:last, last]
-        sums = sums[:last, :last] - column[:, None] * (column / (sums[last, last] + 1e-9))
-    sums = sums.transpose(2, 3, 0, 1)
+        sums[:last, :last] -= column[:, None] * (column / (sums[last, last] + 1e-9))
+    sums = sums[:3, :3].transpose(2, 3, 0, 1)
     gradients, pulls = sums[..., :2, :2], sums[..., :2, 2]
     trace = gradients[..., :1, :1] + gradients[..., 1:, 1:]
-    damped = gradients + np.eye(2) * (1e-3 * np.abs(trace) + 1e-9)
+    damped = gradients + np.eye(2) * (1e-3 * trace + 1e-9)
     inverse = invert(damped)
     shift = (inverse * pulls[..., None, :]).sum(-1)
     left_over = np.maximum(sums[..., 2, 2] - (shift * pulls).sum(-1), 0) + SAMPLES**2 * NOISE**2
@@ -172,5 +186,6 @@ def _solve(terms: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 def invert(matrices: np.ndarray) -> np.ndarray:
     """Inverses of symmetric 2 x 2 matrices, many times faster than the general routine."""
-    a, b, d = matrices[..., 0, 0], matrices[..., 0, 1], matrices[..., 1, 1]
-    return (np.stack([d, -b, -b, a], -1) / (a * d - b * b)[..., None]).reshape(matrices.shape)
+    flat = matrices.reshape(-1, 4)
+    determinant = flat[:, 0] * flat[:, 3] - flat[:, 1] * flat[:, 1]
+    return (flat @ _ADJUGATE / determinant[:, None]).reshape(matrices.shape)

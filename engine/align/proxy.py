@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import zlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import cv2
 import numpy as np
 
+from engine.align.copies import Copy, shrink, size_of
 from engine.model.frames import Frame, Size
 from engine.model.tone import srgb_radiance
 
@@ -25,13 +26,18 @@ _LINEAR = srgb_radiance(_CODED)
 
 @dataclass(frozen=True, eq=False)
 class Proxy:
-    frame: Frame
+    copy: Copy
     pixels: np.ndarray  # (h, w, 3) uint8, of one size throughout the burst
     thumb: np.ndarray  # grey uint8, about THUMB_PIXELS
 
+    @cached_property
+    def frame(self) -> Frame:
+        """The frame, with its repairs."""
+        return replace(self.copy.original, load=self.copy.load)
+
     @property
     def size(self) -> Size:
-        return self.pixels.shape[1], self.pixels.shape[0]
+        return size_of(self.pixels)
 
     @cached_property
     def checksum(self) -> int:
@@ -47,10 +53,6 @@ def work_size(size: Size, frames: int) -> Size:
     return at_most(size, min(WORK_PIXELS, max(LEAST_PIXELS, BURST_PIXELS / frames)))
 
 
-def shrink(pixels: np.ndarray, size: Size) -> np.ndarray:
-    return cv2.resize(pixels, size, interpolation=cv2.INTER_AREA)
-
-
 def grey(pixels: np.ndarray) -> np.ndarray:
     return cv2.cvtColor(pixels, cv2.COLOR_RGB2GRAY)
 
@@ -64,13 +66,22 @@ def coded(light: np.ndarray) -> np.ndarray:
     return np.interp(light, _LINEAR, _CODED)
 
 
-def load_proxy(frame: Frame, size: Size) -> Proxy:
-    pixels = frame.load(size)
-    if pixels.dtype != np.uint8:
-        pixels = cv2.convertScaleAbs(pixels, alpha=1 / 257)
-    pixels = np.ascontiguousarray(pixels)
-    return Proxy(frame, pixels, shrink(grey(pixels), at_most(size, THUMB_PIXELS)))
+def eight_bits(pixels: np.ndarray) -> np.ndarray:
+    return pixels if pixels.dtype == np.uint8 else cv2.convertScaleAbs(pixels, alpha=1 / 257)
 
 
-def close_up(proxy: Proxy) -> Proxy:
-    return load_proxy(proxy.frame, at_most(proxy.frame.size, CLOSE_PIXELS))
+def reduced(pixels: np.ndarray, size: Size) -> np.ndarray:
+    """As `shrink` but several times quicker, for the loss of an odd last row or column."""
+    while pixels.shape[1] >= 2 * size[0] and pixels.shape[0] >= 2 * size[1]:
+        width, height = pixels.shape[1] // 2, pixels.shape[0] // 2
+        pixels = shrink(pixels[: 2 * height, : 2 * width], (width, height))
+    return shrink(pixels, size)
+
+
+def proxy_of(copy: Copy, size: Size) -> Proxy:
+    pixels = eight_bits(reduced(copy.load(copy.size), size))
+    return Proxy(copy, pixels, reduced(grey(pixels), at_most(size, THUMB_PIXELS)))
+
+
+def close_up(proxy: Proxy) -> np.ndarray:
+    return eight_bits(proxy.frame.load(at_most(proxy.frame.size, CLOSE_PIXELS)))

@@ -13,10 +13,11 @@ import numpy as np
 from engine.align import exposure, sweep
 from engine.align.change import focus_changes
 from engine.align.coarse import coarse_motion
+from engine.align.copies import Copy, kept_scale
 from engine.align.direction import first_is_near
 from engine.align.links import refine
 from engine.align.motion import Motion, chain, rebased
-from engine.align.proxy import Proxy, load_proxy, work_size
+from engine.align.proxy import Proxy, proxy_of, work_size
 from engine.align.screening import Link, screen
 from engine.align.view import View, common_field
 from engine.errors import InputError
@@ -34,6 +35,12 @@ UNEVEN = 1.2  # gain on coded values, about half a stop, from which a frame is n
 class Registration:
     views: tuple[View, ...]  # near to far
     size: Size  # of the common field, in the burst's full-size pixels
+    copies: tuple[Copy, ...] = ()  # for each view, what its frame's `load` answers from
+
+    def release(self) -> None:
+        """Free the decoded frames. Each later load decodes its frame again."""
+        for copy in self.copies:
+            copy.release()
 
 
 def register(
@@ -60,11 +67,11 @@ def register(
         if tick:
             tick(min(1.0, next(steps) / (3 * len(burst.frames))))
 
-    size = work_size(burst.size, len(burst.frames))
+    size, scale = work_size(burst.size, len(burst.frames)), kept_scale(burst)
 
     def load(index: int) -> Proxy:
         advance()
-        return load_proxy(burst.frames[index], size)
+        return proxy_of(Copy.of(burst.frames[index], scale, size), size)
 
     @cache
     def measured(first: Proxy, second: Proxy) -> Motion | None:
@@ -99,12 +106,12 @@ def register(
         motions = [Motion() for _ in motions]
     crop, field = common_field(motions, burst.size)
     views = [
-        View(proxy.frame, crop.then(motion), gain, motion.magnification)
+        View(proxy.frame, crop.then(motion), gain, motion.magnification, proxy.pixels)
         for proxy, motion, gain in zip(proxies, motions, gains, strict=True)
     ]
     if tick:
         tick(1.0)
-    return Registration(tuple(views[::step]), field)
+    return Registration(tuple(views[::step]), field, tuple(p.copy for p in proxies[::step]))
 
 
 def _one_way(proxies: list[Proxy]) -> list[Proxy]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import zlib
 from collections.abc import Callable, Sequence
 from functools import cache
 
@@ -25,7 +26,7 @@ Link = Callable[[Proxy, Proxy], Motion | None]
 
 def _repeats(proxies: Sequence[Proxy]) -> dict[Proxy, str]:
     """Exact copies only: the neighbours in a finely stepped sweep are very nearly alike."""
-    close_checksum = cache(lambda proxy: close_up(proxy).checksum)
+    close_checksum = cache(lambda proxy: zlib.crc32(close_up(proxy).tobytes()))
     first: dict[int, Proxy] = {}
     found = {}
     for proxy in proxies:

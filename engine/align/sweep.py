@@ -7,8 +7,9 @@ from collections.abc import Sequence
 import cv2
 import numpy as np
 
+from engine.align.copies import shrink
 from engine.align.motion import Motion
-from engine.align.proxy import at_most, grey, shrink
+from engine.align.proxy import at_most, grey
 from engine.align.resample import pull
 from engine.model.frames import Size
 
