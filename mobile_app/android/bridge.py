@@ -17,6 +17,17 @@ from typing import Any
 
 from engine.cameras.java import failure, java_class
 
+MIME_TYPES = {
+    ".jpg": "image/jpeg",
+    ".jpeg": "image/jpeg",
+    ".png": "image/png",
+    ".gif": "image/gif",
+    ".webp": "image/webp",
+    ".mp4": "video/mp4",
+    ".html": "text/html",
+    ".txt": "text/plain",
+}
+
 
 def is_android() -> bool:
     return "ANDROID_PRIVATE" in os.environ
@@ -110,5 +121,4 @@ def _file_name(wish: str) -> str:
 
 
 def _mime_type(file: Path) -> str:
-    pictures = {".jpg": "image/jpeg", ".jpeg": "image/jpeg", ".png": "image/png"}
-    return pictures.get(file.suffix.lower(), "application/octet-stream")
+    return MIME_TYPES.get(file.suffix.lower(), "application/octet-stream")

@@ -15,7 +15,7 @@ from PIL import Image, ImageDraw, ImageFilter
 
 ROOT = Path(__file__).parents[2]
 PACKAGES = ("focalfmt", "engine", "mobile_app")
-SUFFIXES = (".py", ".onnx")
+SUFFIXES = (".py", ".onnx", ".html")
 # Of these folders, only the named Python files run on a phone. The others build things.
 ONLY = {"engine/graphs": ("__init__.py",), "mobile_app/android": ("__init__.py", "bridge.py")}
 ICON_SIDE = 512  # pixels
@@ -32,6 +32,12 @@ def gather(folder: Path) -> None:
                 shutil.copyfile(file, app / name)
     shutil.copyfile(Path(__file__).with_name("main.py"), app / "main.py")
     _icon().save(folder / "icon.png")
+
+
+def forget_pip(checkout: Path) -> None:
+    """python-for-android makes its pip's environment over the last one, and the mixture fails."""
+    for environment in checkout.glob(".buildozer/android/platform/build-*/build/venv"):
+        shutil.rmtree(environment)
 
 
 def _runs_on_a_phone(name: Path) -> bool:
@@ -60,5 +66,6 @@ def _icon() -> Image.Image:
 
 if __name__ == "__main__":
     gather(ROOT / "build" / "android")
+    forget_pip(ROOT)
     command = ["buildozer", "android", *(sys.argv[1:] or ["debug"])]
     sys.exit(subprocess.run(command, cwd=ROOT, check=False).returncode)

@@ -23,13 +23,11 @@ def before_apk_assemble(_toolchain: object) -> None:
         return
     provider = _element(
         "provider",
-        name="androidx.core.content.FileProvider",
+        name="org.focalfmt.SharedFiles",
         authorities="${applicationId}.files",
         exported="false",
         grantUriPermissions="true",
     )
-    paths = "android.support.FILE_PROVIDER_PATHS"
-    provider.append(_element("meta-data", name=paths, resource="@xml/shared_paths"))
     application.append(provider)
     # With Android 16's predictive back, the Back key would never reach Kivy.
     application.set(f"{ANDROID}enableOnBackInvokedCallback", "false")

@@ -13,7 +13,7 @@ import pytest
 from packaging.requirements import Requirement
 
 from engine.cameras import java
-from mobile_app.android.package import PACKAGES, ROOT, gather
+from mobile_app.android.package import PACKAGES, ROOT, forget_pip, gather
 
 ANDROID = "{http://schemas.android.com/apk/res/android}"
 MODULES = {"opencv": "cv2", "pillow": "PIL", "pyjnius": "jnius"}  # where the name differs
@@ -87,7 +87,7 @@ def test_the_spec_names_files_that_exist_and_the_projects_version(checkout, app)
     assert (checkout / SPEC["icon.filename"]).is_file()
     assert (checkout / SPEC["presplash.filename"]).is_file()
     ours = [value for value in SPEC.values() if value.startswith("mobile_app/")]
-    assert [(ROOT / value).exists() for value in ours] == [True] * 5
+    assert [(ROOT / value).exists() for value in ours] == [True] * 4
     for name in java.CLASSES:
         assert (
             ROOT / SPEC["android.add_src"] / java.PACKAGE.replace(".", "/") / f"{name}.java"
@@ -95,6 +95,23 @@ def test_the_spec_names_files_that_exist_and_the_projects_version(checkout, app)
     project = (ROOT / SPEC["version.filename"]).read_text()
     version = tomllib.loads(project)["project"]["version"]
     assert re.search(SPEC["version.regex"], project)[1] == version
+
+
+def test_the_build_is_pinned_and_needs_no_androidx():
+    assert re.fullmatch("[0-9a-f]{40}", SPEC["p4a.commit"])
+    (library,) = SPEC["android.gradle_dependencies"].split(",")
+    assert re.fullmatch(r"com.microsoft.onnxruntime:onnxruntime-android:[\d.]+", library)
+    assert not SPEC.getboolean("android.enable_androidx")
+    java_sources = (ROOT / SPEC["android.add_src"]).rglob("*.java")
+    assert [file.name for file in java_sources if "import androidx" in file.read_text()] == []
+
+
+def test_a_second_build_gets_a_new_pip_and_keeps_what_was_compiled(tmp_path):
+    build = tmp_path / f".buildozer/android/platform/build-{SPEC['android.archs']}/build"
+    for name in ("venv", "other_builds"):
+        (build / name / "lib").mkdir(parents=True)
+    forget_pip(tmp_path)
+    assert [each.name for each in build.iterdir()] == ["other_builds"]
 
 
 def test_the_manifest_opens_and_shares_files_and_has_no_internet(tmp_path, monkeypatch):
@@ -115,7 +132,9 @@ def test_the_manifest_opens_and_shares_files_and_has_no_internet(tmp_path, monke
     (provider,), (permission,) = tree.findall("*/provider"), tree.findall("uses-permission")
     assert provider.get(f"{ANDROID}authorities") == "${applicationId}.files"
     assert provider.get(f"{ANDROID}exported") == "false"
-    assert provider[0].get(f"{ANDROID}resource") == f"@xml/{(ROOT / SPEC['android.res_xml']).stem}"
+    assert provider.get(f"{ANDROID}grantUriPermissions") == "true"
+    source = provider.get(f"{ANDROID}name").replace(".", "/") + ".java"
+    assert "extends ContentProvider" in (ROOT / SPEC["android.add_src"] / source).read_text()
     assert list(permission.attrib.values()) == ["android.permission.INTERNET", "remove"]
     assert SPEC["android.permissions"] == "android.permission.CAMERA"
     actions = {each.get(f"{ANDROID}name").rpartition(".")[2] for each in tree.iter("action")}

@@ -7,6 +7,7 @@ import tempfile
 from pathlib import Path
 
 import pytest
+from jnius import JavaException, autoclass
 
 import mobile_app
 from mobile_app.android import bridge
@@ -72,7 +73,26 @@ def test_saving(new_phone, file, inbox):
     assert phone.log() == ["CREATE_DOCUMENT image/jpeg [OPENABLE] {TITLE=garden.jpg} 0"]
 
 
+@pytest.mark.parametrize("refused", [["wt"], ["wt", "rwt"]])
+def test_saving_finds_a_mode_that_the_provider_takes(new_phone, file, inbox, refused):
+    (inbox / "kept").write_bytes(b"an older and longer document" * len(CONTENT))
+    new_phone(*(f"refuses {mode}" for mode in refused)).willChoose([f"content://files{inbox}/kept"])
+    assert bridge.save_to_user(file)
+    assert (inbox / "kept").read_bytes() == CONTENT
+
+
+@pytest.mark.parametrize("before", [b"", b"an older document"])
+def test_a_provider_that_takes_no_mode_is_left_as_it_was(new_phone, file, inbox, before):
+    (inbox / "kept").write_bytes(before)  # the picker makes a new document empty
+    phone = new_phone("refuses wt", "refuses rwt", "refuses w")
+    phone.willChoose([f"content://files{inbox}/kept"])
+    with pytest.raises(OSError, match=r"^this place takes no file \(Read-only\); choose another$"):
+        bridge.save_to_user(file)
+    assert [each.read_bytes() for each in inbox.iterdir()] == [before] * bool(before)
+
+
 def test_saving_to_a_full_disk_leaves_no_torn_file(new_phone, file, inbox):
+    (inbox / "kept.fstk").write_bytes(CONTENT[:9])
     new_phone("full").willChoose([f"content://files{inbox}/kept.fstk"])
     with pytest.raises(OSError, match="No space") as caught:
         bridge.save_to_user(file)
@@ -80,13 +100,26 @@ def test_saving_to_a_full_disk_leaves_no_torn_file(new_phone, file, inbox):
     assert list(inbox.iterdir()) == []
 
 
+def shared(phone, file):
+    """The address that another app is given."""
+    bridge.share(file)
+    sent = r"SEND \S+ \[\] {STREAM=(content://org.focalfmt.app.files/.*)} 1"
+    return re.fullmatch(sent, phone.log()[-1])[1]
+
+
+def provider():
+    return autoclass("org.focalfmt.SharedFiles")()
+
+
+def uri(address):
+    return autoclass("android.net.Uri").parse(address)
+
+
 def test_sharing_offers_a_readable_copy_and_clears_old_ones(new_phone, file, tmp_path):
-    phone = new_phone()
+    phone, file = new_phone(), file.rename(file.with_name("50% #1?.fstk"))
 
     def share():
-        bridge.share(file)
-        sent = r"SEND application/octet-stream \[\] {STREAM=content://org.focalfmt.app.files(.*)} 1"
-        return Path(re.fullmatch(sent, phone.log()[-1])[1])
+        return Path(provider().openFile(uri(shared(phone, file)), "r").toString())
 
     old, recent = share(), share()
     os.utime(old.parent, (0, 0))
@@ -94,6 +127,30 @@ def test_sharing_offers_a_readable_copy_and_clears_old_ones(new_phone, file, tmp
     assert (newest.name, newest.parents[1]) == (file.name, tmp_path / "cache/shared")
     assert newest.read_bytes() == recent.read_bytes() == CONTENT
     assert not old.exists()
+
+
+@pytest.mark.parametrize(
+    ("name", "kind"), [("a b.JPG", "image/jpeg"), ("a.fstk", "application/octet-stream")]
+)
+def test_the_receiver_learns_a_shared_files_name_size_and_type(new_phone, file, name, kind):
+    phone = new_phone()
+    address = uri(shared(phone, file.rename(file.with_name(name))))
+    row = provider().query(address, ["_data", "_size", "_display_name"], None, None, None)
+    assert row.moveToFirst() and row.getColumnIndex("_data") == -1
+    assert [row.getString(0), row.getString(1)] == [str(len(CONTENT)), name]
+    assert provider().query(address, None, None, None, None).getString(0) == name
+    assert provider().getType(address) == kind == phone.log()[-1].split()[1]
+
+
+def test_only_shared_copies_are_served_and_only_for_reading(new_phone, file, tmp_path):
+    address = shared(new_phone(), file)
+    (tmp_path / "cache/private").touch()
+    folder = address.rpartition("/")[0]
+    outside = [f"{folder.rpartition('/')[0]}/../private", f"{folder}/..%2F..%2Fprivate", folder]
+    for each, mode in [(address, "w"), (address, "rw"), *((each, "r") for each in outside)]:
+        with pytest.raises(JavaException, match="FileNotFoundException"):
+            provider().openFile(uri(each), mode)
+    assert provider().query(uri(outside[0]), None, None, None, None) is None
 
 
 def watch(inbox):

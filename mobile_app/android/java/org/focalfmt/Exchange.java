@@ -10,14 +10,13 @@ import android.database.Cursor;
 import android.net.Uri;
 import android.provider.DocumentsContract;
 import android.provider.OpenableColumns;
-import androidx.core.content.FileProvider;
 import java.io.File;
 import java.io.FileInputStream;
+import java.io.FileNotFoundException;
 import java.io.FileOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
-import java.nio.file.Files;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.BlockingQueue;
@@ -30,7 +29,8 @@ import org.kivy.android.PythonActivity;
  */
 public final class Exchange {
     private static final int REQUEST = 0x4653; // tells our answers from those meant for others
-    private static final long SHARED_FOR = 24 * 3600 * 1000; // milliseconds until a copy is deleted
+    /** A provider may refuse any mode. The last is served most widely, but need not truncate. */
+    private static final String[] WRITE_MODES = {"wt", "rwt", "w"};
 
     private final PythonActivity activity = PythonActivity.mActivity;
     private final BlockingQueue<Boolean> permissions = new LinkedBlockingQueue<>();
@@ -67,12 +67,18 @@ public final class Exchange {
         String[] chosen = ask(intent.putExtra(Intent.EXTRA_TITLE, new File(path).getName()));
         if (chosen.length == 0) return false;
         Uri target = Uri.parse(chosen[0]);
+        boolean begun = false;
         try (InputStream in = new FileInputStream(path);
-                OutputStream out = activity.getContentResolver().openOutputStream(target, "wt")) {
+                OutputStream out = openForWriting(target)) {
+            begun = true;
             pour(in, out);
+            cutOffOldEnd(out, new File(path).length());
         } catch (IOException error) {
+            // The user may have chosen a document that exists. While that is whole, it stays.
             try {
-                DocumentsContract.deleteDocument(activity.getContentResolver(), target);
+                if (begun || isEmpty(target)) {
+                    DocumentsContract.deleteDocument(activity.getContentResolver(), target);
+                }
             } catch (IOException | RuntimeException kept) {
                 error.addSuppressed(kept);
             }
@@ -82,14 +88,10 @@ public final class Exchange {
     }
 
     public void share(String path, String type) throws IOException {
-        File shared = new File(activity.getCacheDir(), "shared"); // as in shared_paths.xml
-        deleteOldCopies(shared);
-        File folder = Files.createTempDirectory(Files.createDirectories(shared.toPath()), "").toFile();
-        File copy = new File(folder, new File(path).getName());
-        Files.copy(new File(path).toPath(), copy.toPath());
-        Uri uri = FileProvider.getUriForFile(activity, activity.getPackageName() + ".files", copy);
+        File file = new File(path);
+        Uri uri = SharedFiles.offer(activity, file);
         Intent intent = new Intent(Intent.ACTION_SEND).setType(type).putExtra(Intent.EXTRA_STREAM, uri);
-        intent.setClipData(ClipData.newRawUri(copy.getName(), uri));
+        intent.setClipData(ClipData.newRawUri(file.getName(), uri));
         intent.addFlags(Intent.FLAG_GRANT_READ_URI_PERMISSION);
         activity.startActivity(Intent.createChooser(intent, null));
     }
@@ -119,6 +121,24 @@ public final class Exchange {
             pour(in, out);
         } catch (SecurityException refused) {
             throw new IOException("the app that holds this file does not let it be read");
+        }
+    }
+
+    private OutputStream openForWriting(Uri target) throws IOException {
+        Exception last = null;
+        for (String mode : WRITE_MODES) {
+            try {
+                return activity.getContentResolver().openOutputStream(target, mode);
+            } catch (FileNotFoundException | RuntimeException refused) {
+                last = refused;
+            }
+        }
+        throw new IOException("this place takes no file (" + last.getMessage() + "); choose another");
+    }
+
+    private boolean isEmpty(Uri document) throws IOException {
+        try (InputStream in = activity.getContentResolver().openInputStream(document)) {
+            return in != null && in.read() < 0;
         }
     }
 
@@ -174,13 +194,11 @@ public final class Exchange {
         for (int length; (length = in.read(block)) >= 0; ) out.write(block, 0, length);
     }
 
-    private static void deleteOldCopies(File shared) {
-        long before = System.currentTimeMillis() - SHARED_FOR;
-        File[] folders = shared.listFiles(folder -> folder.isDirectory() && folder.lastModified() < before);
-        if (folders == null) return;
-        for (File folder : folders) {
-            for (File file : folder.listFiles()) file.delete();
-            folder.delete();
+    private static void cutOffOldEnd(OutputStream out, long length) {
+        try {
+            if (out instanceof FileOutputStream) ((FileOutputStream) out).getChannel().truncate(length);
+        } catch (IOException pipe) {
+            // A pipe has no old end.
         }
     }
 }

@@ -21,13 +21,26 @@ public final class Documents extends ContentResolver {
         };
     }
 
+    /** Providers refuse a mode with any of three exceptions, and "w" keeps the document's old end. */
     public OutputStream openOutputStream(Uri uri, String mode) throws FileNotFoundException {
-        return new FilterOutputStream(new FileOutputStream(fileOf(uri))) {
-            public void write(int value) throws IOException {
-                if (Phone.has("full")) throw new IOException("write failed: ENOSPC (No space left on device)");
-                super.write(value);
-            }
-        };
+        if (Phone.has("refuses " + mode)) {
+            if (mode.equals("wt")) throw new FileNotFoundException("Unsupported mode: wt");
+            if (mode.equals("rwt")) throw new IllegalArgumentException("Unsupported mode: rwt");
+            throw new UnsupportedOperationException("Read-only");
+        }
+        if (Phone.has("full")) {
+            return new OutputStream() {
+                public void write(int value) throws IOException {
+                    throw new IOException("write failed: ENOSPC (No space left on device)");
+                }
+            };
+        }
+        if (mode.contains("t")) return new FileOutputStream(fileOf(uri));
+        try {
+            return new FileOutputStream(new RandomAccessFile(fileOf(uri), "rw").getFD());
+        } catch (IOException error) {
+            throw new FileNotFoundException(error.getMessage());
+        }
     }
 
     public Cursor query(Uri uri, String[] columns, String where, String[] values, String order) {

@@ -1,5 +1,5 @@
 package android.provider;
 
 public interface OpenableColumns {
-    String DISPLAY_NAME = "_display_name";
+    String DISPLAY_NAME = "_display_name", SIZE = "_size";
 }
