@@ -12,6 +12,9 @@ from engine.errors import Cancelled, InputError
 from engine.model.effects import EFFECTS
 
 if TYPE_CHECKING:
+    from engine.edit.brush import paint_depth
+    from engine.edit.retouch import replace_depth
+    from engine.edit.swap import swap_near_and_far
     from engine.pipeline import convert
     from engine.render.refocuser import Refocuser
     from engine.rgbd.scene import scene_from_depth
@@ -24,14 +27,20 @@ __all__ = [
     "Refocuser",
     "configure",
     "convert",
+    "paint_depth",
+    "replace_depth",
     "scene_from_depth",
+    "swap_near_and_far",
 ]
 
 _HOMES = {
     "Refocuser": "engine.render.refocuser",
     "configure": "engine.runtime",
     "convert": "engine.pipeline",
+    "paint_depth": "engine.edit.brush",
+    "replace_depth": "engine.edit.retouch",
     "scene_from_depth": "engine.rgbd.scene",
+    "swap_near_and_far": "engine.edit.swap",
 }
 
 

@@ -76,6 +76,7 @@ def build_parser() -> Parser:
         capture,
         convert,
         demo,
+        edit,
         evaluate,
         export,
         info,
@@ -86,7 +87,19 @@ def build_parser() -> Parser:
 
     parser = Parser.for_command_line()
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for command in (demo, convert, refocus, export, info, validate, evaluate, capture, app, study):
+    for command in (
+        demo,
+        convert,
+        refocus,
+        export,
+        edit,
+        info,
+        validate,
+        evaluate,
+        capture,
+        app,
+        study,
+    ):
         command.register(commands)
     return parser
 
