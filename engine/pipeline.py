@@ -24,6 +24,7 @@ from engine.model.frames import Burst, Notify
 from engine.model.progress import Progress
 from engine.model.solution import Solution
 from engine.outputs.steps import Show, StepPictures, objective_log
+from engine.pack.hdr_light import with_hdr_light
 from engine.pack.picture import full_picture
 from engine.pack.scene import packed
 from focalfmt import Scene
@@ -68,7 +69,8 @@ def convert(
     notify, stages = notify or (lambda line: None), Progress(progress, cancel)
     tick = stages.stage("align")
     burst = _with_distances(
-        open_burst(frames, keep_location=keep_location, notify=notify), focus_distances
+        open_burst(frames, keep_location=keep_location, notify=notify, poll=lambda: tick(0)),
+        focus_distances,
     )
     registration = register(burst, order=order, align=align, notify=notify, tick=tick)
     scale = min(1.0, math.sqrt((megapixels or math.inf) * 1e6 / math.prod(burst.size)))
@@ -79,6 +81,7 @@ def convert(
     pixels = full_picture(stack, solved, kind, stages.stage("fuse"))
     tick = stages.stage("pack")
     scene = packed(solved, pixels, burst, [view.frame for view in stack.views], lossless)
+    scene = with_hdr_light(scene, stack.views, tick)
     tick(1)
     return scene
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import shutil
 import tempfile
 import threading
 import weakref
@@ -12,11 +11,12 @@ from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import IO
 
-from engine.inputs.source import Source, reading, refusal
+from engine.inputs.source import Poll, Source, reading, refusal
 
 MAX_MEMBER_BYTES = 1 << 32  # 4 GiB unpacked: twice a 250 MP frame of 16-bit RGBA
 MAX_RATIO = 100  # of unpacked to packed size, which no photograph reaches
 HARMLESS_BYTES = 64 << 20  # unpacked: up to here any ratio passes
+COPY_BYTES = 4 << 20  # unpacked at a time, between chances to cancel
 ENCRYPTED, UTF8_NAME = 0x1, 0x800  # bits of a member's flags
 
 
@@ -39,13 +39,15 @@ class _Archive:
             raise refusal(label, f"it unpacks to {unpacked}, past the limit of {MAX_RATIO} to 1")
         return self.zip.open(member)
 
-    def unpack(self, member: zipfile.ZipInfo, label: str) -> IO[bytes]:
+    def unpack(self, member: zipfile.ZipInfo, label: str, poll: Poll) -> IO[bytes]:
         with self._lock:
             if member not in self._unpacked:
                 handle, name = tempfile.mkstemp(prefix="focalfmt-")
                 weakref.finalize(self, Path(name).unlink, missing_ok=True)
                 with os.fdopen(handle, "wb") as copy, self.open(member, label) as stream:
-                    shutil.copyfileobj(stream, copy)
+                    while part := stream.read(COPY_BYTES):
+                        poll()
+                        copy.write(part)
                 self._unpacked[member] = Path(name)
             return self._unpacked[member].open("rb")
 
@@ -59,7 +61,8 @@ def members(path: Path) -> dict[PurePosixPath, list[Source]]:
         name = _name(member).replace("\\", "/")
         if name and not name.endswith("/"):
             label = f"{path}/{name}"
-            opener, unpacker = (partial(f, member, label) for f in (archive.open, archive.unpack))
+            opener = partial(archive.open, member, label)
+            unpacker = partial(archive.unpack, member, label)
             source = Source(label, member.file_size, opener, unpacker)
             folders.setdefault(PurePosixPath(name).parent, []).append(source)
     return folders

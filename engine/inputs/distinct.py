@@ -12,6 +12,8 @@ from itertools import chain, groupby, pairwise
 import cv2
 import numpy as np
 
+from engine.inputs.source import Poll
+
 SURVEY_SIDE = 1000  # pixels at most: finer detail says more about the codec than about the focus
 TRACK_SIDE = 256  # pixels: the copy in which the hand's shake is followed
 MAX_DRIFT = 0.05  # of the frame's side: regions follow the scene this far
@@ -58,12 +60,13 @@ def _regions(length: int, drift: float) -> np.ndarray:
     return (weights / weights.sum(axis=1, keepdims=True)).astype(np.float32)
 
 
-def distinct_frames(profiles: np.ndarray) -> list[int]:
+def distinct_frames(profiles: np.ndarray, poll: Poll) -> list[int]:
     """The numbers of the frames to keep, in order, from the frames' `sharpness`."""
-    least = _least_change(profiles)
+    least = _least_change(profiles, poll)
     chosen: list[int] = []
     seen = np.empty((0, profiles.shape[1]))
-    for run in _without_travel(_runs(profiles, least), profiles):
+    for run in _without_travel(_runs(profiles, least, poll), profiles):
+        poll()
         typical = np.median(profiles[run], axis=0)
         if not chosen or _distance(seen, typical).min() > least:
             chosen.append(run[int(_distance(profiles[run], typical).argmin())])
@@ -75,9 +78,9 @@ def _distance(profiles: np.ndarray, other: np.ndarray) -> np.ndarray:
     return np.sqrt(np.mean((profiles - other) ** 2, axis=-1))
 
 
-def _least_change(profiles: np.ndarray) -> float:
+def _least_change(profiles: np.ndarray, poll: Poll) -> float:
     """DISTINCT, or more in a noisy video whose lens takes steps long enough to allow it."""
-    means = np.array([profiles[run].mean(axis=0) for run in _runs(profiles, DISTINCT)])
+    means = np.array([profiles[run].mean(axis=0) for run in _runs(profiles, DISTINCT, poll)])
     if len(means) < 2:
         return DISTINCT
     stride = np.quantile(_distance(means[1:], means[:-1]), 0.75)
@@ -85,13 +88,14 @@ def _least_change(profiles: np.ndarray) -> float:
     return float(np.clip(min(STRIDE_SHARE * stride, JITTERS * jitter), DISTINCT, SURELY_DISTINCT))
 
 
-def _runs(profiles: np.ndarray, least: float) -> list[range]:
+def _runs(profiles: np.ndarray, least: float, poll: Poll) -> list[range]:
     """Stretches of frames with one focus: the two neighbours that are most alike join, until all
     differ by `least`. Their means hold less of the codec's noise than single frames do."""
     sums = np.cumsum(np.vstack([np.zeros_like(profiles[0]), profiles]), axis=0, dtype=np.float64)
     cuts = list(range(len(profiles) + 1))
 
     def gap(index: int) -> float:
+        poll()
         start, cut, stop = cuts[index : index + 3]
         before = (sums[cut] - sums[start]) / (cut - start)
         return float(_distance(before, (sums[stop] - sums[cut]) / (stop - cut)))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import importlib
+import io
 import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -13,9 +14,15 @@ from typing import IO
 
 import cv2
 
-from engine.errors import InputError
+from engine.errors import Cancelled, InputError
 
 NAMES_SHOWN = 4  # in one message; the rest are counted
+
+Poll = Callable[[], None]  # called often during long work, which it may stop by raising Cancelled
+
+
+def carry_on() -> None:
+    """The Poll of work that nobody cancels."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +30,7 @@ class Source:
     label: str  # for messages: the path as given, or "burst.zip/member"
     length: int  # bytes
     open: Callable[[], IO[bytes]]
-    seekable: Callable[[], IO[bytes]] | None = None  # opens a real file, where `open` does not
+    seekable: Callable[[Poll], IO[bytes]] | None = None  # opens a real file, if `open` does not
     path: Path | None = None  # if it is a file on disk
 
     @classmethod
@@ -31,6 +38,10 @@ class Source:
         with reading(str(path)):
             whole = path.absolute()  # frames load later, perhaps from another working directory
             return cls(str(path), path.stat().st_size, lambda: whole.open("rb"), path=whole)
+
+    @classmethod
+    def of_bytes(cls, label: str, data: bytes) -> Source:
+        return cls(label, len(data), lambda: io.BytesIO(data))
 
     @property
     def name(self) -> str:
@@ -40,9 +51,9 @@ class Source:
     def suffix(self) -> str:
         return PurePath(self.label).suffix.lower()
 
-    def open_file(self) -> IO[bytes]:
+    def open_file(self, poll: Poll = carry_on) -> IO[bytes]:
         """For decoders that jump about, which in a zip would inflate the member again each time."""
-        return (self.seekable or self.open)()
+        return self.seekable(poll) if self.seekable else self.open()
 
     def read(self) -> bytes:
         with self.open() as stream:
@@ -73,7 +84,7 @@ def reading(label: str) -> Iterator[None]:
     """Turn whatever a decoder raises on a bad file into one line that names the file."""
     try:
         yield
-    except (InputError, MemoryError):
+    except (InputError, Cancelled, MemoryError):
         raise
     except Exception as error:  # decoders raise anything from SyntaxError to struct.error
         if isinstance(error, OSError) and error.strerror:

@@ -13,7 +13,7 @@ from collections.abc import Sequence
 import cv2
 import numpy as np
 
-from engine.inputs.source import reading, some_of
+from engine.inputs.source import Poll, reading, some_of
 from engine.inputs.stills.pixels import ORIENTATIONS, turn, turned_size
 from engine.inputs.stills.still import Still
 from engine.model.frames import Notify, Size
@@ -23,11 +23,11 @@ SKETCH_SIDE = 32  # pixels: small enough to hide defocus and shake
 MIN_LIKENESS = 0.6  # correlation of two sketches of the same view
 
 
-def similar_size(size: Size, usual: Size) -> bool:
-    return all(abs(a - b) <= SIZE_TOLERANCE * b for a, b in zip(size, usual, strict=True))
+def similar_size(size: Size, usual: Size, tolerance: float = SIZE_TOLERANCE) -> bool:
+    return all(abs(a - b) <= tolerance * b for a, b in zip(size, usual, strict=True))
 
 
-def orientations(stills: Sequence[Still], notify: Notify) -> list[int]:
+def orientations(stills: Sequence[Still], notify: Notify, poll: Poll) -> list[int]:
     """For each still, the EXIF orientation to apply to what its decoder gives."""
     turns = [1 if still.turned else still.tags.orientation for still in stills]
     poses = [(still.tags.orientation, still.size[0] >= still.size[1]) for still in stills]
@@ -37,6 +37,7 @@ def orientations(stills: Sequence[Still], notify: Notify) -> list[int]:
     for i, still in enumerate(stills):
         if poses[i] == usual:
             continue
+        poll()
         neighbour = min(agreeing, key=lambda j: abs(j - i))
         best = _best_turn(still, stills[neighbour], turns[neighbour])
         if best is not None and best != turns[i]:

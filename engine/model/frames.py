@@ -28,6 +28,8 @@ class Frame:
     size: Size
     load: Callable[[Size], np.ndarray]
     focus_distance: float | None = None  # metres
+    # Of an HDR frame: the radiance that `load` clips, as float32 RGB of a size. White is 1.
+    above_white: Callable[[Size], np.ndarray] | None = None
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ import numpy as np
 from engine.errors import InputError
 from engine.inputs.burst import Input, assemble, gather
 from engine.inputs.depth_file import read_map
-from engine.inputs.source import refusal
+from engine.inputs.source import carry_on, refusal
 from engine.inputs.stills.pixels import resample
 from engine.model.frames import Notify, Size, scaled
 from engine.model.tone import srgb_response
@@ -60,10 +60,10 @@ def scene_from_depth(
     if megapixels is not None and not megapixels >= MIN_MEGAPIXELS:
         raise InputError(f"megapixels must be at least {MIN_MEGAPIXELS}, not {megapixels}")
     notify = notify or (lambda line: None)
-    still, *others = gather(photo, notify)
+    still, *others = gather(photo, notify, carry_on)
     if others:
         raise refusal(still.name, f"a depth map goes with one picture, not {len(others) + 1}")
-    burst = assemble([still], keep_location=keep_location, notify=notify)
+    burst = assemble([still], keep_location, notify, carry_on)
     label, samples = read_map(depth_map)
     plane = as_plane(label, samples, burst.size, still.tags.orientation)
 

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-import struct
 from functools import partial
 from typing import Any
 
 import numpy as np
 
+from engine.inputs.formats import boxes
 from engine.inputs.source import Source, optional_decoder, refusal
 from engine.inputs.stills import exif
 from engine.inputs.stills.pixels import resample, to_rgb
-from engine.inputs.stills.profiles import of_coding
+from engine.inputs.stills.profiles import Coding
 from engine.inputs.stills.still import Still, check_size
 from engine.model.frames import Size
 
@@ -19,10 +19,9 @@ from engine.model.frames import Size
 def read_heic(source: Source) -> list[Still]:
     image = _open(source)
     check_size(source.label, image.size)
-    if _declared_length(source) > source.length:  # libheif would leave the missing tiles blank
+    if boxes.is_cut_short(source):  # libheif would leave the missing tiles blank
         raise refusal(source.label, "the HEIC is truncated; copy it again")
     coding = image.info.get("nclx_profile") or {}
-    named = of_coding(coding.get("color_primaries", 0), coding.get("transfer_characteristics", 0))
     still = Still(
         source.name,
         image.size,
@@ -31,23 +30,10 @@ def read_heic(source: Source) -> list[Still]:
         lossy=True,
         turned=True,  # by the container's own rotation, which the EXIF tag only repeats
         tags=exif.parse(image.info.get("exif")),
-        icc_profile=image.info.get("icc_profile") or named,
+        icc_profile=image.info.get("icc_profile") or b"",
+        coding=Coding(coding.get("color_primaries", 2), coding.get("transfer_characteristics", 2)),
     )
     return [still]
-
-
-def _declared_length(source: Source) -> int:
-    """Where the box of coded pictures ends. What phones append after it does not matter."""
-    end = 0
-    with source.open() as stream:
-        while end < source.length:
-            stream.seek(end)
-            length, kind, long_length = struct.unpack(">I4sQ", stream.read(16).ljust(16, b"\0"))
-            length = long_length if length == 1 else length
-            end += length
-            if kind == b"mdat" or length < 8:  # 0 means "to the end of the file"
-                break
-    return end
 
 
 def _open(source: Source) -> Any:
@@ -58,4 +44,9 @@ def _open(source: Source) -> Any:
 
 
 def _decode(source: Source, size: Size) -> np.ndarray:
-    return to_rgb(resample(np.asarray(_open(source)), size))
+    return resample(to_rgb(samples_of(_open(source))), size)
+
+
+def samples_of(image: Any) -> np.ndarray:
+    """A copy, because pillow-heif frees the pixels with the image, whoever still looks at them."""
+    return np.array(image)

@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 import os
-from functools import partial
+from functools import cache, partial
 from typing import IO
 
 import cv2
 import numpy as np
 from PIL.JpegImagePlugin import JpegImageFile
 
+from engine.inputs.formats.jpeg_scans import is_whole
 from engine.inputs.source import Source, refusal
 from engine.inputs.stills import exif
 from engine.inputs.stills.pixels import from_pillow, resample
 from engine.inputs.stills.profiles import profile
-from engine.inputs.stills.still import Still, check_size
+from engine.inputs.stills.still import Decode, Still, check_size
 from engine.model.frames import Size
 
 END_OF_IMAGE = b"\xff\xd9"
@@ -41,12 +42,17 @@ def read_jpeg(source: Source) -> list[Still]:
         still = Still(
             source.name,
             image.size,
-            partial(decode, source),
+            _once_whole(source, partial(decode, source)),
             lossy=True,
             tags=tags,
             icc_profile=image.info.get("icc_profile") or named,
         )
     return [still]
+
+
+def decode_own(source: Source, stored: Size, size: Size) -> np.ndarray:
+    """For a JPEG that this process wrote, which needs no checks."""
+    return _decode(source, size, stored=stored)
 
 
 def tags_despite_damage(source: Source) -> exif.Tags:
@@ -56,6 +62,18 @@ def tags_despite_damage(source: Source) -> exif.Tags:
             return exif.parse(image.info.get("exif"))
     except (OSError, SyntaxError, ValueError):
         return exif.Tags()
+
+
+def _once_whole(source: Source, decode: Decode) -> Decode:
+    """The coded data is checked on first use, when frames are decoded side by side."""
+    whole = cache(lambda: is_whole(source.read()))
+
+    def checked(size: Size) -> np.ndarray:
+        if not whole():
+            raise refusal(source.label, "the JPEG is damaged, with data missing; copy it again")
+        return decode(size)
+
+    return checked
 
 
 def _reaches_end(stream: IO[bytes]) -> bool:

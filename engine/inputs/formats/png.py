@@ -13,14 +13,14 @@ import numpy as np
 
 from engine.inputs.source import Source, refusal
 from engine.inputs.stills import exif
-from engine.inputs.stills.pixels import resample
-from engine.inputs.stills.profiles import of_coding
+from engine.inputs.stills.opencv import from_opencv
+from engine.inputs.stills.profiles import Coding
 from engine.inputs.stills.still import Still, check_size
 from engine.model.frames import Size
 from focalfmt.limits import MAX_METADATA_BYTES
 
 SIGNATURE_BYTES = 8
-PIXEL_CHUNKS = (b"IHDR", b"PLTE", b"IDAT", b"IEND")
+PIXEL_CHUNKS = (b"IHDR", b"PLTE", b"tRNS", b"IDAT", b"IEND")
 NOTE_CHUNKS = (b"eXIf", b"iCCP", b"cICP")
 DAMAGED = "the PNG is truncated or damaged; copy it again"
 
@@ -39,14 +39,15 @@ def read_png(source: Source) -> list[Still]:
         (width, height),
         partial(_decode, source),
         deep=bits == 16,
-        range_unknown=bits == 16,
+        range_unknown=bits == 16 and b"cICP" not in notes,
         tags=exif.parse(notes.get(b"eXIf")),
-        icc_profile=_profile(notes),
+        icc_profile=_profile(notes.get(b"iCCP", b"")),
+        coding=Coding(*notes.get(b"cICP", b"")[:2]),
     )
     return [still]
 
 
-def read_samples(source: Source, flags: int = cv2.IMREAD_UNCHANGED) -> np.ndarray:
+def read_samples(source: Source) -> np.ndarray:
     """Grey, BGR or BGRA. OpenCV keeps 16 bits of colour, which Pillow does not."""
     # Its libpng prints complaints, so it gets only the chunks that it needs, already checked.
     with source.open() as stream:
@@ -58,7 +59,7 @@ def read_samples(source: Source, flags: int = cv2.IMREAD_UNCHANGED) -> np.ndarra
                     raise refusal(source.label, DAMAGED)
                 for part in (struct.pack(">I4s", length, kind), body, checksum):
                     data += part
-    pixels = cv2.imdecode(np.frombuffer(data, np.uint8), flags)
+    pixels = cv2.imdecode(np.frombuffer(data, np.uint8), cv2.IMREAD_UNCHANGED)
     if pixels is None:
         raise refusal(source.label, DAMAGED)
     return pixels
@@ -79,10 +80,8 @@ def _chunks(stream: IO[bytes], source: Source) -> Iterator[tuple[bytes, int]]:
     raise refusal(source.label, DAMAGED)
 
 
-def _profile(notes: dict[bytes, bytes]) -> bytes:
-    if b"iCCP" not in notes:
-        return of_coding(*notes[b"cICP"][:2]) if len(notes.get(b"cICP", b"")) == 4 else b""
-    _name, _, packed = notes[b"iCCP"].partition(b"\0")
+def _profile(chunk: bytes) -> bytes:
+    _name, _, packed = chunk.partition(b"\0")
     inflater = zlib.decompressobj()
     try:
         profile = inflater.decompress(packed[1:], MAX_METADATA_BYTES)
@@ -92,5 +91,4 @@ def _profile(notes: dict[bytes, bytes]) -> bytes:
 
 
 def _decode(source: Source, size: Size) -> np.ndarray:
-    pixels = resample(read_samples(source, cv2.IMREAD_COLOR | cv2.IMREAD_ANYDEPTH), size)
-    return cv2.cvtColor(pixels, cv2.COLOR_BGR2RGB, dst=pixels)
+    return from_opencv(read_samples(source), size)

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
-from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -19,41 +18,29 @@ from engine.inputs.stills.still import Still, check_size
 from engine.model.frames import Size
 
 ORIENTATION_OF_FLIP = (1, 2, 4, 3, 5, 8, 6, 7)  # LibRaw's numbers to EXIF's
-MAX_DIRECTORIES = 8  # below the first, which hold the sensor's data and its previews
 SRGB_CURVE = (2.4, 12.92)  # power, and slope at black
 
 
 def read_raw(source: Source) -> list[Still]:
     with source.open() as stream:
         tags = exif.from_tiff(stream)
-    if _declared_length(source) > source.length:  # LibRaw would print, and only when developing
-        raise refusal(source.label, "the RAW file is truncated; copy it again")
+    _check_whole(source)
     with _opened(source) as raw:
         sizes = raw.sizes
         check_size(source.label, (sizes.raw_width, sizes.raw_height))
-        tags = tags if tags.camera else _basic_tags(raw.other, tags)
+        _check_whole(source, sizes.raw_width * sizes.raw_height)
+        if not tags.camera and hasattr(type(raw), "other"):  # not in the last rawpy for Intel Macs
+            tags = _basic_tags(raw.other, tags)
     size = sizes.width, sizes.height
     tags = tags.with_orientation(ORIENTATION_OF_FLIP[sizes.flip % 8])
     return [Still(source.name, size, partial(_develop, source, size), deep=True, tags=tags)]
 
 
-def _declared_length(source: Source) -> int:
-    """Where a DNG's pixels end. 0 for makers' own formats, whose byte counts follow no standard."""
-    if source.suffix != ".dng":
-        return 0
-    tifffile = optional_decoder("tifffile", source.label, "camera RAW")
-    try:
-        with (
-            source.open() as stream,
-            tifffile.TiffFile(stream, name="raw", size=source.length) as file,
-        ):
-            first = file.pages[0]
-            pages = [first, *islice(first.pages or (), MAX_DIRECTORIES)]
-            return max(
-                page.dataoffsets[-1] + page.databytecounts[-1] for page in pages if page.size
-            )
-    except Exception:
-        return 0
+def _check_whole(source: Source, pixels: int = 0) -> None:
+    from engine.inputs.formats.raw_extent import is_cut_short  # tifffile is slow to import
+
+    if is_cut_short(source, pixels):
+        raise refusal(source.label, "the RAW file is truncated; copy it again")
 
 
 @contextmanager

@@ -140,4 +140,10 @@ def _decode(source: Source, pages: list[Page], size: Size) -> np.ndarray:
         planes = [samples, *(samples_of(source, page) for page in pages[1:])]
         planes += [np.zeros_like(samples)] * (MAX_CHANNELS - len(planes))
         samples = np.dstack([plane[..., 0] for plane in planes])
-    return to_rgb(resample(to_codes(samples, white_of([samples])), size))
+    return _as_rgb(to_codes(samples, white_of([samples])), size)
+
+
+def _as_rgb(codes: np.ndarray, size: Size) -> np.ndarray:
+    """Grey is quicker to shrink before it becomes RGB, but alpha has to be applied first."""
+    grey = codes.shape[2] == 1
+    return to_rgb(resample(codes, size)) if grey else resample(to_rgb(codes), size)

@@ -16,6 +16,7 @@ from PIL import Image
 from PIL.ExifTags import Base
 from PIL.TiffImagePlugin import TiffImageFile
 
+from engine.inputs.formats.tiff_planes import grey_tiff
 from engine.inputs.source import Source, refusal, silence_opencv
 from engine.inputs.stills.pixels import from_cmyk, from_pillow
 
@@ -50,16 +51,22 @@ def samples_of(source: Source, page: Page) -> np.ndarray:
         tiff.filehandle.seek(page.offset)  # quicker than a walk through the pages before it
         header = tifffile.TiffPage(tiff, page.number)
         if needs_libtiff(header):
-            return np.atleast_3d(_through_libtiff(source, page, header))
+            return _without_extras(np.atleast_3d(_through_libtiff(source, page, header)), header)
         header.dataoffsets = tuple(offset + page.shift for offset in header.dataoffsets)
         planes = header.asarray(squeeze=False, maxworkers=1)[:, 0]
         samples = planes[0] if len(planes) == 1 else np.dstack(tuple(planes))
-        return _as_light(samples, header)
+        return _without_extras(_as_light(samples, header), header)
+
+
+def _without_extras(samples: np.ndarray, header: Any) -> np.ndarray:
+    """A further channel is alpha only if the file says so."""
+    colours = 3 if samples.shape[2] >= 3 else 1
+    return samples[..., : colours + any(header.extrasamples[:1])]
 
 
 def _as_light(samples: np.ndarray, header: Any) -> np.ndarray:
     if header.photometric == WHITE_IS_ZERO and samples.dtype.kind in "ub":
-        return ~samples
+        return np.dstack([~samples[..., :1], samples[..., 1:]])
     if header.photometric == PALETTE:
         colours = header.colormap.T
         colours = colours >> 8 if colours.max() > 255 else colours
@@ -78,19 +85,24 @@ def _through_libtiff(source: Source, page: Page, header: Any) -> np.ndarray:
         with source.open_file() as stream, TiffImageFile(stream) as image:
             image.seek(page.number)
             return from_pillow(image)
-    how = getattr(header.compression, "name", header.compression)
-    unreadable = refusal(source.label, f"its {how} data cannot be decoded; save it uncompressed")
-    if not shallow and header.samplesperpixel > 1 and header.planarconfig == SEPARATE_PLANES:
-        raise unreadable  # OpenCV would take the planes for interleaved samples
-    silence_opencv()
     with source.open_file() as stream:
-        data = np.frombuffer(mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ), np.uint8)
-    wanted = page.number, page.number + 1
-    decoded, pages = cv2.imdecodemulti(data, cv2.IMREAD_UNCHANGED, range=wanted)
-    if not decoded:
-        raise unreadable
-    samples: np.ndarray = pages[0]
+        if not shallow and header.samplesperpixel > 1 and header.planarconfig == SEPARATE_PLANES:
+            # OpenCV would take the planes for interleaved samples.
+            files = (grey_tiff(stream, header, plane) for plane in range(header.samplesperpixel))
+            return np.dstack([_by_opencv(source, file, 0, header) for file in files])
+        file = mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ)
+    samples = _by_opencv(source, file, page.number, header)
     if samples.ndim == 3:
         samples[..., [0, 2]] = samples[..., [2, 0]]
     inverted = not shallow and header.photometric == WHITE_IS_ZERO and samples.dtype.kind == "u"
     return ~samples if inverted else samples
+
+
+def _by_opencv(source: Source, file: bytes | mmap.mmap, number: int, header: Any) -> np.ndarray:
+    silence_opencv()
+    data = np.frombuffer(file, np.uint8)
+    decoded, pages = cv2.imdecodemulti(data, cv2.IMREAD_UNCHANGED, range=(number, number + 1))
+    if not decoded:
+        how = getattr(header.compression, "name", header.compression)
+        raise refusal(source.label, f"its {how} data cannot be decoded; save it uncompressed")
+    return pages[0]

@@ -9,6 +9,7 @@ import cv2
 import numpy as np
 from PIL import Image
 
+from engine.inputs.stills import counts
 from engine.model.frames import Size
 
 ORIENTATIONS = range(1, 9)  # EXIF values; from 5 on, width and height change places
@@ -38,17 +39,27 @@ def turn(pixels: np.ndarray, orientation: int) -> np.ndarray:
 
 
 def to_rgb(samples: np.ndarray) -> np.ndarray:
-    """Grey or RGB, with or without alpha, as RGB. Alpha is dropped."""
-    if samples.ndim == 3 and samples.shape[2] >= 3:
-        return np.ascontiguousarray(samples[..., :3])
-    grey = samples if samples.ndim == 2 else samples[..., 0]
-    return cv2.cvtColor(np.ascontiguousarray(grey), cv2.COLOR_GRAY2RGB)
+    """Grey or RGB, with or without alpha, as RGB.
+
+    Alpha is dropped. Wholly transparent pixels become black, which alignment takes for missing
+    data; unless all are, which means that the channel is only padding.
+    """
+    samples = np.atleast_3d(samples)
+    channels = samples.shape[2]
+    if channels >= 3:
+        pixels = np.ascontiguousarray(samples[..., :3])
+    else:
+        pixels = cv2.cvtColor(np.ascontiguousarray(samples[..., 0]), cv2.COLOR_GRAY2RGB)
+    if channels in (2, 4) and not (clear := samples[..., -1] == 0).all():
+        pixels[clear] = 0
+    return pixels
 
 
 def white_of(pictures: Iterable[np.ndarray]) -> float:
     """The value that stands for white in those of the pictures that hold floats."""
-    peaks = (a.max(initial=0, where=np.isfinite(a)) for a in pictures if a.dtype.kind == "f")
-    peak = float(max(peaks, default=0))
+    floats = (a.astype(np.float32) for a in pictures if a.dtype.kind == "f")
+    colours = (np.nan_to_num(np.atleast_3d(a)[..., :3], posinf=0) for a in floats)
+    peak = max(map(counts.peak, colours), default=0)
     return next((white for white in (1.0, 255.0) if peak <= white * FLOAT_OVERSHOOT), 65535.0)
 
 
@@ -93,6 +104,4 @@ def from_pillow(image: Image.Image) -> np.ndarray:
         return from_cmyk(image, image.info.get("icc_profile") or b"")
     if image.mode in ("RGB", "RGBA", "L", "LA", "I", "I;16", "I;16B"):
         return to_rgb(to_codes(np.asarray(image)))
-    image.load()
-    image.info.pop("transparency", None)
-    return np.asarray(image.convert("RGB"))
+    return to_rgb(np.asarray(image.convert("RGBA")))

@@ -1,22 +1,25 @@
-"""ICC profiles for wide colour spaces that a file names without embedding a profile."""
+"""Colour spaces that a file names by number, and ICC profiles for the wide ones."""
 
 from __future__ import annotations
 
 import struct
 from collections.abc import Iterable
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
 from engine.model.tone import srgb_radiance
 
 PRIMARIES = {  # CIE x and y of red, green and blue. White is D65 in each.
+    "sRGB": ((0.640, 0.330), (0.300, 0.600), (0.150, 0.060)),
     "Display P3": ((0.680, 0.320), (0.265, 0.690), (0.150, 0.060)),
     "BT.2020": ((0.708, 0.292), (0.170, 0.797), (0.131, 0.046)),
     "Adobe RGB": ((0.640, 0.330), (0.210, 0.710), (0.150, 0.060)),
 }
-SPACE_OF_CODE = {9: "BT.2020", 12: "Display P3"}  # colour primaries, as ITU-T H.273 numbers them
-HDR_TRANSFERS = (16, 18)  # PQ and HLG, in the same standard
+BT2020, PQ, HLG = 9, 16, 18  # as ITU-T H.273 numbers primaries, matrices and transfers
+SPACE_OF_CODE = {1: "sRGB", BT2020: "BT.2020", 12: "Display P3"}
+HDR_TRANSFERS = (PQ, HLG)
 D65, D50 = np.array([0.95046, 1, 1.08906]), np.array([0.9642, 1, 0.8249])
 BRADFORD = np.array(
     [[0.8951, 0.2664, -0.1614], [-0.7502, 1.7135, 0.0367], [0.0389, -0.0685, 1.0296]]
@@ -25,18 +28,40 @@ ADOBE_GAMMA = 563 / 256
 HEADER_BYTES = 128
 
 
-def of_coding(primaries: int, transfer: int) -> bytes:
-    """The profile for a HEIC's or a PNG's colour codes, or nothing where sRGB will do."""
-    space = SPACE_OF_CODE.get(primaries)
-    return profile(space) if space and transfer not in HDR_TRANSFERS else b""
+class Coding(NamedTuple):
+    """A picture's colour by the numbers of ITU-T H.273, where 2 is "unspecified"."""
+
+    primaries: int = 2
+    transfer: int = 2
+
+
+def of_coding(coding: Coding) -> bytes:
+    """The profile for a picture that is not HDR, or nothing where sRGB will do."""
+    space = SPACE_OF_CODE.get(coding.primaries, "sRGB")
+    return b"" if space == "sRGB" else profile(space)
+
+
+def coding_in(icc_profile: bytes) -> Coding:
+    """Profiles of HDR pictures repeat the numbers, in a tag of their own."""
+    _, found, rest = icc_profile.partition(b"cicp\0\0\0\0")
+    return Coding(*rest[:2]) if found else Coding()
+
+
+@cache
+def to_srgb(primaries: int) -> np.ndarray:
+    """The matrix for an HDR picture's linear light. Its primaries are BT.2020's unless named."""
+    return np.linalg.solve(_to_xyz("sRGB"), _to_xyz(SPACE_OF_CODE.get(primaries, "BT.2020")))
+
+
+def _to_xyz(space: str) -> np.ndarray:
+    x, y = np.array(PRIMARIES[space]).T
+    corners = np.array([x, y, 1 - x - y])
+    return corners * np.linalg.solve(corners, D65)
 
 
 @cache
 def profile(space: str) -> bytes:
     """A version 2 display profile of a matrix and one curve."""
-    x, y = np.array(PRIMARIES[space]).T
-    to_xyz = np.array([x, y, 1 - x - y])
-    to_xyz *= np.linalg.solve(to_xyz, D65)
     adapt = np.linalg.solve(BRADFORD, np.diag((BRADFORD @ D50) / (BRADFORD @ D65)) @ BRADFORD)
     codes = np.linspace(0, 1, 256)
     light = srgb_radiance(codes)
@@ -50,7 +75,7 @@ def profile(space: str) -> bytes:
         b"cprt": b"text\0\0\0\0No copyright\0",
         b"wtpt": _xyz(D50),
     }
-    for channel, colour in zip((b"r", b"g", b"b"), (adapt @ to_xyz).T, strict=True):
+    for channel, colour in zip((b"r", b"g", b"b"), (adapt @ _to_xyz(space)).T, strict=True):
         tags |= {channel + b"XYZ": _xyz(colour), channel + b"TRC": curve}
     return _packed(tags)
 

@@ -9,8 +9,11 @@ import numpy as np
 
 from engine.inputs.source import refusal
 from engine.inputs.stills.exif import Tags
+from engine.inputs.stills.profiles import HDR_TRANSFERS, Coding, coding_in, of_coding
 from engine.model.frames import Size
 from focalfmt.limits import MAX_PIXELS, MAX_SIDE, MAX_SLICES
+
+Decode = Callable[[Size], np.ndarray]
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,13 +22,25 @@ class Still:
 
     name: str
     size: Size
-    decode: Callable[[Size], np.ndarray]  # RGB of exactly that size, uint16 if deep
+    decode: Decode  # RGB of exactly that size, uint16 if deep
     deep: bool = False
     lossy: bool = False
     range_unknown: bool = False  # 16-bit samples, of which the camera may have filled only some
     turned: bool = False  # the decoder has already applied tags.orientation
     tags: Tags = field(default_factory=Tags)
     icc_profile: bytes = b""
+    coding: Coding = field(default_factory=Coding)
+
+    @property
+    def hdr(self) -> Coding | None:
+        """How the decoded samples stand for light, if that is by PQ or HLG."""
+        codings = self.coding, coding_in(self.icc_profile)
+        return next((coding for coding in codings if coding.transfer in HDR_TRANSFERS), None)
+
+    @property
+    def shown_profile(self) -> bytes:
+        """That of the frame that is made from it. HDR becomes sRGB."""
+        return b"" if self.hdr else self.icc_profile or of_coding(self.coding)
 
 
 def check_size(label: str, size: Size) -> None:

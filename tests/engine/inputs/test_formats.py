@@ -1,7 +1,10 @@
 """Each format and kind of pixel gives the frames that were saved."""
 
+import struct
 import sys
+import zlib
 from concurrent.futures import ThreadPoolExecutor
+from itertools import chain
 
 import cv2
 import numpy as np
@@ -10,7 +13,7 @@ import pytest
 import tifffile
 from PIL import Image
 
-from engine import InputError
+from engine import InputError, scene_from_depth
 from engine.inputs import open_burst
 
 EXACT = 100
@@ -83,6 +86,88 @@ def test_a_microscope_s_low_bits_fill_the_range(frames, tmp_path, likeness, bits
     notes = []
     assert likeness(open_burst(tmp_path / "z.tif", notify=notes.append), grey(frames)) > 50
     assert f"only {bits} of" in notes[0]
+
+
+@pytest.mark.parametrize("kind", [np.uint16, np.int32, np.float32])
+@pytest.mark.parametrize(("side", "count"), [(1, 65535), (1, 20000), (3, 65535)])
+def test_a_stray_pixel_does_not_darken_dim_counts(frames, tmp_path, likeness, kind, side, count):
+    counts = np.stack(deepened(frames, 10))[..., 1].astype(kind)
+    counts[:, 40 : 40 + side, 50 : 50 + side] = count
+    tifffile.imwrite(tmp_path / "z.tif", counts, photometric="minisblack")
+    if kind == np.float32 and side > 1:  # floats have no code for "saturated"
+        counts[:, 40 : 40 + side, 50 : 50 + side] = np.inf
+        tifffile.imwrite(tmp_path / "z.tif", counts, photometric="minisblack")
+    assert likeness(tmp_path / "z.tif", grey(frames)) > 45
+
+
+def test_a_dark_picture_with_a_real_highlight_keeps_its_sixteen_bits(frames, likeness):
+    dark = [frame.astype(np.uint16) * 3 for frame in frames]
+    for frame in dark:
+        frame[40:44, 50:54] = 40000
+    assert likeness(dark, dark) > 200
+
+
+@pytest.mark.parametrize(
+    ("suffix", "options"),
+    [
+        (".png", {}),
+        (".tif", {}),
+        (".tif", {"compression": "tiff_lzw"}),
+        (".webp", {"lossless": True, "exact": True}),
+        (".avif", {"quality": 100, "subsampling": "4:4:4", "speed": 10}),
+    ],
+)
+def test_transparent_pixels_are_black(frames, save, suffix, options):
+    alpha = np.pad(np.full((112, 150), 255, np.uint8), ((0, 0), (10, 0)))
+    burst = open_burst(save(suffix, [np.dstack([f, alpha]) for f in frames[:2]], **options))
+    pixels = burst.frames[0].load(burst.size)
+    assert not pixels[:, :10].any()
+    assert cv2.PSNR(pixels[:, 10:], frames[0][:, 10:]) > 45
+
+
+def test_a_fourth_channel_that_is_not_alpha_hides_nothing(frames, tmp_path, likeness):
+    assert likeness([np.dstack([frame, 0 * frame[..., 0]]) for frame in frames]) > EXACT
+    pages = np.stack([np.dstack([frame, frame[..., 0] & 1]) for frame in frames])
+    tifffile.imwrite(tmp_path / "z.tif", pages, photometric="rgb", extrasamples=["unspecified"])
+    assert likeness(tmp_path / "z.tif") > EXACT
+
+
+def test_avif(frames, save, tmp_path, likeness):
+    upright = Image.Exif()
+    upright[274] = 6
+    turned = [np.rot90(frame) for frame in frames[:2]]
+    burst = open_burst(save(".avif", turned, quality=95, speed=10, exif=upright))
+    assert likeness(burst, frames[:2]) > 33
+    assert (burst.lossy, burst.deep) == (True, False)
+
+
+def lzw(data):
+    """TIFF's LZW with no compression: literal codes, and a clear code before they would widen."""
+    runs = ([256, *data[start : start + 250]] for start in range(0, len(data), 250))
+    codes = np.array([*chain.from_iterable(runs), 257])
+    return np.packbits(codes[:, None] >> np.arange(8, -1, -1) & 1).tobytes()
+
+
+@pytest.mark.parametrize(
+    ("order", "layout"), [("<", {"rowsperstrip": 30}), (">", {"tile": (64, 64)})]
+)
+def test_deep_planes_with_lzw(frames, tmp_path, likeness, order, layout):
+    truth, path = deepened(frames[:2]), tmp_path / "z.tif"
+    planes = np.stack(truth).transpose(0, 3, 1, 2)
+    options = {"planarconfig": "separate", "compression": "zlib", "predictor": True, **layout}
+    tifffile.imwrite(path, planes, photometric="rgb", byteorder=order, **options)
+    with tifffile.TiffFile(path, mode="r+") as tiff:
+        for page in list(tiff.pages):
+            packed = tiff.filehandle.read_segments(page.dataoffsets, page.databytecounts)
+            parts = [lzw(zlib.decompress(data)) for data, _ in packed]
+            tiff.filehandle.seek(0, 2)
+            starts = tiff.filehandle.tell() + np.cumsum([0, *map(len, parts[:-1])])
+            tiff.filehandle.write(b"".join(parts))
+            kind = "Tile" if page.is_tiled else "Strip"
+            page.tags[f"{kind}Offsets"].overwrite(starts.tolist())
+            page.tags[f"{kind}ByteCounts"].overwrite([len(part) for part in parts])
+            page.tags["Compression"].overwrite(5)
+    assert likeness(path, truth) > 200
 
 
 @pytest.mark.parametrize(
@@ -176,6 +261,29 @@ def test_truncated_heic_and_raw(frames, tmp_path, capfd):
         with pytest.raises(InputError, match=f"{path.name}: .*truncated"):
             open_burst([path, path])
     assert capfd.readouterr().err == ""
+
+
+def panasonic(pixel_bytes):
+    """The header of an RW2 of 1,400 x 1,000 pixels, and then some of its data."""
+    tags = {1: 0x30303330, 2: 1400, 3: 1000, 4: 0, 5: 0, 6: 1000, 7: 1400, 9: 1, 10: 12}
+    tags |= {11: 34316, 0x2D: 4, 0x10F: 400, 0x110: 410, 0x118: 512}
+    kinds = {1: (7, 4), 0x10F: (2, 10), 0x110: (2, 8), 0x118: (4, 1)}
+    entries = [struct.pack("<HHII", t, *kinds.get(t, (3, 1)), value) for t, value in tags.items()]
+    head = b"IIU\0" + struct.pack("<I16xH", 24, len(entries)) + b"".join(entries)
+    return (head.ljust(400, b"\0") + b"Panasonic\0DMC-LX3").ljust(512 + pixel_bytes, b"\0")
+
+
+def test_makers_raw_files_without_all_their_pixels(tmp_path, capfd):
+    fuji = b"FUJIFILMCCD-RAW ".ljust(100, b"\0") + struct.pack(">2I", 2000, 10**6) + bytes(3000)
+    canon = struct.pack(">I8s4xI4s", 16, b"ftypcrx ", 10**6, b"mdat") + bytes(3000)
+    files = {"a.rw2": panasonic(0), "b.rw2": panasonic(800_000), "a.raf": fuji, "a.cr3": canon}
+    for name, data in files.items():
+        (tmp_path / name).write_bytes(data)
+        with pytest.raises(InputError, match=f"{name}: the RAW file is truncated"):
+            scene_from_depth(tmp_path / name, np.eye(100, 140))
+    assert capfd.readouterr().err == ""
+    (tmp_path / "a.rw2").write_bytes(panasonic(1_600_000))
+    assert len(open_burst([tmp_path / "a.rw2"] * 2).frames) == 2
 
 
 def test_three_unlabelled_imagej_pages_are_slices(frames, tmp_path, likeness):

@@ -9,6 +9,7 @@ import numpy as np
 import pillow_heif
 import pytest
 import tifffile
+from PIL import Image
 
 from engine import InputError
 from engine.inputs import open_burst
@@ -46,7 +47,7 @@ def test_several_bursts_point_to_batch(save, tmp_path, refused):
     refused(shutil.make_archive(tmp_path / "both", "zip", tmp_path / "all"), "both.zip.*--batch")
 
 
-@pytest.mark.parametrize("suffix", [".jpg", ".png", ".webp", ".tif", ".bmp"])
+@pytest.mark.parametrize("suffix", [".jpg", ".png", ".webp", ".tif", ".bmp", ".avif"])
 @pytest.mark.parametrize("kept", [0.02, 0.6, 0.99])
 def test_truncated_frame(save, refused, suffix, kept):
     path = save(suffix) / f"2{suffix}"
@@ -66,6 +67,37 @@ def test_a_jpeg_with_a_clip_after_its_end_is_whole(save):
     path = save(".jpg") / "2.jpg"
     path.write_bytes(path.read_bytes() + b"\0\0\0\x18ftypmp42" * 50)
     assert len(open_burst(path.parent).frames) == 4
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{}, {"subsampling": 0}, {"restart_marker_rows": 1}, {"progressive": True}, {"optimize": True}],
+)
+@pytest.mark.parametrize(("place", "lost"), [(0.3, 512), (0.5, 4096), (0.8, 512)])
+def test_a_jpeg_with_bytes_missing_from_its_middle(save, capfd, options, place, lost):
+    path = save(".jpg", quality=95, **options) / "2.jpg"
+    data = path.read_bytes()
+    start = int(place * len(data))
+    path.write_bytes(data[:start] + data[start + lost :])
+    burst = open_burst(path.parent)
+    burst.frames[1].load(burst.size)
+    with pytest.raises(InputError, match=r"2\.jpg: .*damaged"):
+        burst.frames[2].load((40, 28))
+    assert capfd.readouterr().err == ""
+
+
+@pytest.mark.parametrize("options", [{}, {"restart_marker_blocks": 3}, {"progressive": True}])
+@pytest.mark.parametrize("shape", [(50, 70, 3), (50, 70), (5, 30, 3)])
+def test_a_jpeg_that_really_is_grey_is_whole(save, likeness, options, shape):
+    folder = save(".jpg", [np.full(shape, 128, np.uint8)] * 2, **options)
+    assert likeness(folder, [np.full((*shape[:2], 3), 128, np.uint8)] * 2) > 100
+
+
+def test_a_cropped_merged_picture_is_left_out(frames, save, likeness):
+    notes = []
+    burst = open_burst(save(".png", [*frames, frames[1][8:-8, 12:-12]]), notify=notes.append)
+    assert likeness(burst) > 100
+    assert "left out 4.png" in notes[0]
 
 
 def test_a_frame_that_goes_bad_after_its_header_was_read(save):
@@ -124,13 +156,17 @@ def test_bad_arrays(frames, refused):
     refused([frames[0], frames[1] * np.nan], "frame 1: .*NaN")
 
 
-@pytest.mark.parametrize("suffix", [".jpg", ".png", ".webp", ".tif", ".tiff", ".bmp", ".heic"])
+@pytest.mark.parametrize(
+    "suffix", [".jpg", ".png", ".webp", ".tif", ".tiff", ".bmp", ".heic", ".avif"]
+)
 def test_damage_anywhere_gives_a_frame_or_a_refusal(frames, tmp_path, suffix):
     path, small = tmp_path / f"a{suffix}", frames[0][:32, :32]
     if suffix == ".heic":
         pillow_heif.from_bytes("RGB", (32, 32), small.tobytes()).save(path)
     elif suffix == ".tiff":
         tifffile.imwrite(path, small, compression="zlib")
+    elif suffix == ".avif":
+        Image.fromarray(small).save(path)
     else:
         cv2.imwrite(str(path), small)
     whole, random, refusals = np.fromfile(path, np.uint8), np.random.default_rng(0), 0

@@ -1,12 +1,14 @@
 """A video gives one slice for each distinct focus."""
 
+import re
 import shutil
+import struct
 
 import cv2
 import numpy as np
 import pytest
 
-from engine import InputError
+from engine import Cancelled, InputError, convert
 from engine.inputs import open_burst
 from engine.simulator import simulate_burst
 
@@ -84,13 +86,54 @@ def test_pixels(film, glide, likeness, tmp_path, name, codec, least):
     assert likeness(archive, glide[::4]) > least
 
 
-def test_a_phone_s_rotation_is_applied(film, glide, likeness):
-    path = film(STOPS)
-    data = path.read_bytes()
-    matrix = data.index(b"tkhd") + 44
-    quarter_turn = np.array([0, 1 << 16, 0, -1 << 16, 0], ">i4").tobytes()
-    path.write_bytes(data[:matrix] + quarter_turn + data[matrix + len(quarter_turn) :])
-    assert likeness(path, [np.rot90(frame, -1) for frame in glide[::4]]) > 28
+@pytest.mark.parametrize(
+    ("matrix", "shown"),
+    [
+        ((0, 1, -1, 0), lambda frame: np.rot90(frame, -1)),
+        ((0, -1, 1, 0), np.rot90),
+        ((-1, 0, 0, -1), lambda frame: frame[::-1, ::-1]),
+        ((-1, 0, 0, 1), np.fliplr),
+        ((1, 0, 0, -1), np.flipud),
+        ((0, 1, 1, 0), lambda frame: frame.swapaxes(0, 1)),
+        ((0, -1, -1, 0), lambda frame: frame.swapaxes(0, 1)[::-1, ::-1]),
+    ],
+)
+def test_a_phone_s_rotation_and_mirroring_are_applied(film, glide, likeness, matrix, shown):
+    path = film(STOPS[:3])
+    data = bytearray(path.read_bytes())
+    struct.pack_into(">5i", data, data.index(b"tkhd") + 44, *np.insert(matrix, 2, 0) << 16)
+    path.write_bytes(data)
+    assert likeness(path, [shown(glide[step]) for step in STOPS[:3]]) > 28
+
+
+def test_frames_that_an_edit_hides_are_not_missed_but_lost_ones_are(film):
+    def notes_on(path):
+        notes = []
+        open_burst(path, notify=notes.append)
+        return " ".join(notes)
+
+    path = film(np.repeat(STOPS, 4))
+    data = bytearray(path.read_bytes())
+    for place in (data.index(b"tkhd") + 24, data.index(b"elst") + 12):  # both hold the duration
+        struct.pack_into(">I", data, place, struct.unpack_from(">I", data, place)[0] // 2)
+    path.write_bytes(data)
+    assert re.fullmatch(r"sweep\.mp4: took 4 of 1[45] frames, one for each focus", notes_on(path))
+    path = film(np.repeat(STOPS, 4), "sweep.avi", "MJPG")
+    path.write_bytes(path.read_bytes()[: path.stat().st_size // 2])
+    assert "may be truncated" in notes_on(path)
+
+
+@pytest.mark.parametrize("zipped", [False, True])
+def test_opening_can_be_cancelled_at_every_frame(film, tmp_path, zipped):
+    path, asked = film(np.repeat(STOPS, 4)), []
+    if zipped:
+        path = shutil.make_archive(tmp_path / "sent" / "video", "zip", tmp_path, path.name)
+    open_burst(path, poll=lambda: asked.append(True))
+    assert len(asked) > 2 * 25  # it is played twice
+    stages, answers = [], iter([False] * 9 + [True])
+    with pytest.raises(Cancelled):
+        convert(path, cancel=lambda: next(answers), progress=lambda *now: stages.append(now))
+    assert max(done for _, done in stages) == 0
 
 
 def test_refusals(film):
