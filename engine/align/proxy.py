@@ -75,7 +75,7 @@ def reduced(pixels: np.ndarray, size: Size) -> np.ndarray:
     while pixels.shape[1] >= 2 * size[0] and pixels.shape[0] >= 2 * size[1]:
         width, height = pixels.shape[1] // 2, pixels.shape[0] // 2
         pixels = shrink(pixels[: 2 * height, : 2 * width], (width, height))
-    return shrink(pixels, size)
+    return np.ascontiguousarray(pixels) if size_of(pixels) == size else shrink(pixels, size)
 
 
 def proxy_of(copy: Copy, size: Size) -> Proxy:

@@ -27,7 +27,7 @@ from engine.runtime import parallel
 ORDERS = ("auto", "near-first", "far-first")
 OUT_OF_ORDER = 0.1  # share by which sorting must shorten the sweep
 OUT_OF_STATED_ORDER = 0.5  # the same when the caller has said how the frames run
-SURE = 1.0  # log odds from which the near end counts as known
+SURE = 1.5  # log odds from which the near end counts as known
 UNEVEN = 1.2  # gain on coded values, about half a stop, from which a frame is named
 
 
@@ -96,7 +96,7 @@ def register(
     for note in notes:
         notify(note)
     if order == "auto":
-        near_first = _starts_near(proxies, motions, given, notify)
+        near_first = _starts_near(first_is_near(proxies, motions, profiles), proxies, given, notify)
     else:
         near_first = _runs_as_given(proxies, given) == (order == "near-first")
     step = 1 if near_first else -1
@@ -151,9 +151,10 @@ def _in_sweep_order(
 
 
 def _starts_near(
-    proxies: Sequence[Proxy], motions: Sequence[Motion], given: Sequence[Proxy], notify: Notify
+    odds: float, proxies: Sequence[Proxy], given: Sequence[Proxy], notify: Notify
 ) -> bool:
-    odds = first_is_near(proxies, motions)
+    if abs(odds) < SURE / 2:  # cameras bracket from near to far
+        odds = 0.1 if _runs_as_given(proxies, given) else -0.1
     if abs(odds) < SURE:
         nearest = proxies[0 if odds >= 0 else -1]
         other = "far-first" if (odds >= 0) == _runs_as_given(proxies, given) else "near-first"

@@ -27,7 +27,7 @@ def regions(pixels: np.ndarray) -> Size:
     return at_most((width, height), width * height / REGION**2)
 
 
-def sharpness(pixels: np.ndarray, motion: Motion, octaves: int = OCTAVES) -> np.ndarray:
+def sharpness(pixels: np.ndarray, motion: Motion) -> np.ndarray:
     """Log amplitude of detail, whatever the exposure, in each region of the common geometry.
 
     One row of regions follows another, and one octave another, the finest first.
@@ -37,12 +37,25 @@ def sharpness(pixels: np.ndarray, motion: Motion, octaves: int = OCTAVES) -> np.
     columns, rows = regions(pixels)
     fine = 3 * columns, 3 * rows
     energies = []
-    for _ in range(octaves):
+    for _ in range(OCTAVES):
         picture = cv2.GaussianBlur(picture, (5, 5), 0.8)
         detail = cv2.Laplacian(picture, -1)
         energies.append(shrink(pull(shrink(detail * detail, fine), motion, fine), (columns, rows)))
         picture = cv2.resize(picture, (-(-picture.shape[1] // 2), -(-picture.shape[0] // 2)))
     return 0.5 * np.log(np.ravel(energies) + np.float32(NOISE**2))
+
+
+def finest(profiles: np.ndarray) -> np.ndarray:
+    """(frames, regions): the first octave alone."""
+    return profiles[:, : profiles.shape[1] // OCTAVES]
+
+
+def region_depths(profiles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For each region, the fractional frame in which it is sharpest, and how much that tells."""
+    detail = finest(profiles)
+    change = np.ptp(detail, axis=0)
+    shares = np.exp(12 * (detail - detail.max(axis=0)) / (change + 0.02))
+    return np.arange(len(detail)) @ shares / shares.sum(axis=0), np.minimum(change, 0.5) ** 2 + 1e-9
 
 
 def key_frames(profiles: np.ndarray) -> list[int]:

@@ -4,7 +4,8 @@ import cv2
 import numpy as np
 import pytest
 
-from engine.align.occlusion import earlier_occludes
+from engine.align.motion import Motion
+from engine.align.occlusion import earlier_occludes, find_edges, strip_detail
 from engine.errors import InputError
 from engine.simulator import Layer, simulate_burst
 
@@ -42,8 +43,22 @@ def test_an_outline_is_sharp_with_the_surface_in_front(texture, seed):
     disc = cv2.circle(np.zeros((240, 320)), (160, 120), 80, 1, -1)
     for cover in (disc, 1 - disc):
         frames = occluded(texture, cover, seed)
-        assert earlier_occludes(frames) > 1.5
-        assert earlier_occludes(frames[::-1]) < -1.5
+        edges = find_edges(np.mean(frames, axis=0).astype(np.uint8))
+        detail = [strip_detail(edges, pixels[..., 1], Motion()) for pixels in frames]
+        assert earlier_occludes(edges, detail) > 2.5
+        assert earlier_occludes(edges, detail[::-1]) < -2.5
+
+
+@pytest.mark.parametrize("step", [1, -1])
+def test_an_aligned_sweep_with_its_whole_scene_in_the_last_two_slices(run, texture, step):
+    size = 960, 720
+    cover = np.zeros(size[::-1], np.float32)
+    for x, y in [(150, 130), (480, 200), (820, 120), (300, 420), (760, 400)]:  # hanging things
+        cv2.circle(cover, (x, y), 90, 1, -1)
+    near = Layer(texture(1, size, tint=(0.3, 0.15, 0.1)), cover, depth=7)
+    scene = [Layer(texture(0, size, tint=(0.1, 0.2, 0.2)), depth=8), near]
+    outcome = run(simulate_burst(scene, slices=9, blur=1.3, handheld=False).frames[::step])
+    assert (outcome.order, outcome.notes) == (list(range(9))[::step], [])
 
 
 def test_occlusion_outweighs_a_far_subject_low_in_the_frame(run, texture):
