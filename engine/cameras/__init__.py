@@ -1,7 +1,7 @@
 """Cameras that can sweep their focus, behind one small interface.
 
 with open_camera("picamera") as camera:
-    frames = record(camera, folder, slices=12)
+    frames = record(camera, folder)
 scene = engine.convert(frames, order="near-first")
 """
 

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from dataclasses import dataclass
+from functools import partial
 from typing import Self
 
 import numpy as np
@@ -12,7 +13,10 @@ import numpy as np
 from engine.errors import InputError
 
 PREVIEW_SIDE = 960  # pixels: fills a phone's viewfinder, and costs little at 30 frames a second
-NEAREST = 0.2  # metres. Slices are even in dioptres, so from 0.1 half would fall within 0.2 m.
+NEAREST = 0.2  # metres at which a sweep starts, if neither the user nor the scene says where
+SLICES = 10  # in a sweep, if neither the user nor the lens's depth of field says how many
+
+Watch = Callable[[np.ndarray], None]
 
 
 class CameraError(InputError):
@@ -40,6 +44,25 @@ class Slice:
     pixels: np.ndarray  # upright RGB uint8
     dioptres: float | None = None  # 1 / the focus distance in metres, where the camera knows it
     exposure_time: float | None = None  # seconds
+    preview_turn: int = 0  # degrees clockwise to the previews, which follow a screen, not gravity
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A sweep that is ready to be shot."""
+
+    slices: int
+    shoot: Callable[[], Generator[Slice]]
+    reach: str = ""  # in words, what the camera found to focus on; empty if nothing
+
+
+@dataclass(frozen=True)
+class Listing:
+    """What the system says of one camera."""
+
+    device: int
+    sweeps: bool
+    facts: str
 
 
 class Camera(ABC):
@@ -58,6 +81,18 @@ class Camera(ABC):
 
         When the generator ends or is closed, the camera is automatic again.
         """
+
+    def plan(self, slices: int | None = None, watch: Watch | None = None) -> Plan:
+        """Settle a sweep's reach and, unless it is given, its number of slices.
+
+        A camera that has to look at the scene for this hands each preview to `watch`.
+        """
+        slices = slices or SLICES
+        return Plan(slices, partial(self.sweep, slices))
+
+    def remarks(self) -> list[str]:
+        """The device's faults that have been worked around so far."""
+        return []
 
     @abstractmethod
     def close(self) -> None:

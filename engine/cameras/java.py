@@ -8,7 +8,7 @@ from functools import cache
 from typing import Any
 
 PACKAGE = "org.focalfmt"
-CLASSES = ("Exchange", "Screen", "SweepCamera")
+CLASSES = ("Abilities", "Exchange", "Screen", "SweepCamera")
 
 
 def load() -> None:

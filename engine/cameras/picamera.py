@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Generator, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from typing import Any
 
 import numpy as np
 
 from engine.cameras import yuv
-from engine.cameras.camera import PREVIEW_SIDE, Camera, CameraError, FixedFocus, Slice
+from engine.cameras.camera import PREVIEW_SIDE, CameraError, FixedFocus, Listing, Slice
+from engine.cameras.motor import MotorCamera, Travel, blur_per_dioptre
 from engine.model.frames import Size
 
 MANUAL, CONTINUOUS = 0, 2  # libcamera's AfMode
@@ -21,10 +22,14 @@ STEADY_FRAMES = 4  # of unchanged exposure, before it counts as settled
 STALLED_FRAMES = 12  # of an unmoved lens, well over the delay of a control, at the end of its reach
 RINGING_FRAMES = 2  # the reported position is the commanded one, and the glass arrives later
 LENS_TOLERANCE = 0.01  # dioptres
+CLOSEST = 0.05  # metres: no module focuses nearer, whatever it advertises
+# libcamera does not know the lens. These are Camera Module 3's, by the name of its sensor.
+STANDARD, WIDE = blur_per_dioptre(4.74, 1.8, 6.45), blur_per_dioptre(2.75, 2.2, 6.45)
+BLURS = {"imx708": STANDARD, "imx708_noir": STANDARD, "imx708_wide": WIDE, "imx708_wide_noir": WIDE}
 
 
-class PiCamera(Camera):
-    def __init__(self, device: int | None, size: Size | None, nearest: float) -> None:
+class PiCamera(MotorCamera):
+    def __init__(self, device: int | None, size: Size | None, nearest: float | None) -> None:
         self._nearest = nearest
         self._camera, self.label = _open(device)
         try:
@@ -37,6 +42,7 @@ class PiCamera(Camera):
     def _start(self, size: Size) -> None:
         camera = self._camera
         width, height = map(min, size, camera.sensor_resolution)
+        self._frame_side = max(width, height)
         scale = min(PREVIEW_SIDE / max(width, height), 1)
         # One mode serves both streams, so the shutter changes neither the view nor the exposure.
         camera.configure(
@@ -55,24 +61,39 @@ class PiCamera(Camera):
             size = self._camera.camera_configuration()["lores"]["size"]
         return yuv.to_rgb(rows, size, stride=rows.shape[1])
 
-    def sweep(self, slices: int) -> Generator[Slice]:
+    def close(self) -> None:
+        self._camera.close()
+
+    def _travel(self) -> Travel:
+        farthest, advertised, _ = self._camera.camera_controls["LensPosition"]
+        with self._by_hand():
+            nearest = self._move(min(1 / (self._nearest or CLOSEST), advertised), may_stall=True)
+        if nearest <= farthest + LENS_TOLERANCE:
+            raise FixedFocus(self.label)
+        blur = BLURS.get(self._camera.camera_properties.get("Model"))
+        return Travel(farthest, nearest, self._frame_side, in_dioptres=True, blur=blur)
+
+    def _glimpses(self, positions: list[float]) -> Generator[np.ndarray]:
+        with self._by_hand():
+            for dioptres in positions:
+                self._move(dioptres)
+                yield self.preview()
+
+    def _shoot(self, positions: list[float]) -> Generator[Slice]:
+        with self._by_hand():
+            self._lock_exposure()
+            for dioptres in positions:
+                self._move(dioptres)
+                yield self._slice()
+
+    @contextmanager
+    def _by_hand(self) -> Iterator[None]:
         try:
             with _plain_errors():
-                self._lock_exposure()
-                farthest, nearest, _ = self._camera.camera_controls["LensPosition"]
-                nearest = self._move(min(1 / self._nearest, nearest), may_stall=True)
-                if nearest <= farthest + LENS_TOLERANCE:
-                    raise FixedFocus(self.label)
-                yield self._shoot()
-                for dioptres in np.linspace(nearest, farthest, slices)[1:].tolist():
-                    self._move(dioptres)
-                    yield self._shoot()
+                yield
         finally:
             with suppress(RuntimeError):
                 self._camera.set_controls(AUTOMATIC)
-
-    def close(self) -> None:
-        self._camera.close()
 
     def _lock_exposure(self) -> None:
         lights = []
@@ -105,7 +126,7 @@ class PiCamera(Camera):
                 return position
         raise CameraError("the lens did not reach its position; try again")
 
-    def _shoot(self) -> Slice:
+    def _slice(self) -> Slice:
         with self._request() as request:
             facts = request.get_metadata()
             seconds = facts["ExposureTime"] / 1e6
@@ -128,7 +149,26 @@ class PiCamera(Camera):
             request.release()
 
 
-def _open(device: int | None) -> tuple[Any, str]:
+def listings() -> list[Listing]:
+    found = []
+    for number in range(len(_picamera2().global_camera_info())):
+        try:
+            camera, label = _open(number)
+        except FixedFocus:
+            model = _picamera2().global_camera_info()[number].get("Model")
+            found.append(Listing(number, False, f"{model}, no focus motor"))
+        except CameraError:
+            found.append(Listing(number, True, "it did not open to be asked"))
+        else:
+            with closing(camera):
+                width, height = camera.sensor_resolution
+                farthest, nearest, _ = camera.camera_controls["LensPosition"]
+            focus = f"focus from {farthest:g} to {nearest:g} dioptres"
+            found.append(Listing(number, True, f"{label}, {width} x {height}, {focus}"))
+    return found
+
+
+def _picamera2() -> Any:
     try:
         from picamera2 import Picamera2
     except ImportError as error:
@@ -140,7 +180,11 @@ def _open(device: int | None) -> tuple[Any, str]:
         raise CameraError(
             f"picamera2 does not load ({error}); try pip install --force-reinstall simplejpeg"
         ) from error
-    count = len(Picamera2.global_camera_info())
+    return Picamera2
+
+
+def _open(device: int | None) -> tuple[Any, str]:
+    count = len(_picamera2().global_camera_info())
     if count == 0:
         raise CameraError("no Raspberry Pi camera was found; check its cable")
     if device is not None and device >= count:
@@ -148,7 +192,7 @@ def _open(device: int | None) -> tuple[Any, str]:
     errors: list[CameraError] = []
     for number in range(count) if device is None else [device]:
         try:
-            camera = Picamera2(number)
+            camera = _picamera2()(number)
         except RuntimeError:
             errors.append(CameraError(f"camera {number} does not open; is it in use elsewhere?"))
             continue

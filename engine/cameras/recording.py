@@ -8,6 +8,7 @@ from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -28,7 +29,7 @@ INFINITY = 0xFFFFFFFF  # EXIF's numerator for "infinitely far"
 def record(
     camera: Camera,
     folder: str | os.PathLike[str],
-    slices: int = 10,
+    slices: int | None = None,
     *,
     progress: Callable[[str, float], None] | None = None,
     cancel: Callable[[], bool] | None = None,
@@ -36,11 +37,12 @@ def record(
 ) -> list[Path]:
     """Shoot one sweep into `folder`, and return its files from near to far.
 
+    slices: by default as many as the scene and the lens's depth of field call for.
     progress takes the stage and the fraction done, and show a preview of each new frame.
     Raises CameraError, Cancelled, or OSError on a full disk. The frames saved until then stay,
     and even after a power cut every `slice_NNN.jpg` is whole.
     """
-    if not isinstance(slices, int | np.integer) or not 2 <= slices <= MAX_SLICES:
+    if not (slices is None or (isinstance(slices, int | np.integer) and 2 <= slices <= MAX_SLICES)):
         raise CameraError(f"a sweep has from 2 to {MAX_SLICES} slices, not {slices!r}")
     folder = Path(folder)
     folder.mkdir(parents=True, exist_ok=True)
@@ -49,25 +51,30 @@ def record(
     paths: list[Path] = []
     saving: deque[Future[None]] = deque()
 
-    def report() -> None:
+    def report(stage: str, fraction: float, preview: np.ndarray | None = None) -> None:
+        if show and preview is not None:
+            show(preview)
         if progress:
-            progress("shooting", len(paths) / slices)
+            progress(stage, fraction)
         if cancel and cancel():
             raise Cancelled
 
-    report()
-    with ThreadPoolExecutor(WRITERS) as writers, closing(camera.sweep(int(slices))) as sweep:
+    plan = camera.plan(slices and int(slices), partial(report, "scouting", 0.0))
+    report("shooting", 0.0)
+    with ThreadPoolExecutor(WRITERS) as writers, closing(plan.shoot()) as sweep:
         for shot in sweep:
             if len(saving) == WRITERS:
                 saving.popleft().result()
             paths.append(folder / f"slice_{len(paths):03}.jpg")
             saving.append(writers.submit(_save, shot.pixels, _exif(shot, camera.label), paths[-1]))
-            if show:
-                show(preview_of(shot.pixels))
-            report()
+            report("shooting", len(paths) / plan.slices, _as_preview(shot) if show else None)
     for each in saving:
         each.result()
     return paths
+
+
+def _as_preview(shot: Slice) -> np.ndarray:
+    return np.ascontiguousarray(np.rot90(preview_of(shot.pixels), -shot.preview_turn // 90))
 
 
 def _save(pixels: np.ndarray, exif: Image.Exif, path: Path) -> None:

@@ -8,21 +8,22 @@ from __future__ import annotations
 
 import math
 import sys
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
 from contextlib import ExitStack
 
 import cv2
 import numpy as np
 
-from engine.cameras import v4l2
+from engine.cameras import mjpeg, v4l2
 from engine.cameras.camera import (
-    Camera,
     CameraError,
     FixedFocus,
+    Listing,
     PermissionRefused,
     Slice,
     preview_of,
 )
+from engine.cameras.motor import MotorCamera, Travel
 from engine.model.frames import Size
 
 LARGEST = (10_000, 10_000)  # the driver answers with the closest size that it has
@@ -30,24 +31,27 @@ BUFFERS = 2  # frames that the driver queues; they were exposed before the last 
 STEP_TIME, TRAVEL_TIME = 0.3, 1.0  # seconds allowed for a small move, and for the whole range
 MANUAL_EXPOSURE = 1  # V4L2_EXPOSURE_MANUAL
 GAMMA = 2.2  # roughly, from pixel values to exposure time
-SCOUTED = 8  # positions tried in search of the nearest subject
-TILES = (8, 6)  # across and down: a subject has to fill much of one to count
-CLEAR_PEAK = 2.0  # a tile's best sharpness over its worst, above which it is more than noise
+MJPG = cv2.VideoWriter.fourcc(*"MJPG")
+TRIES = 10  # frames in a row that may be damaged
 
 
-class UvcCamera(Camera):
+class UvcCamera(MotorCamera):
     def __init__(self, device: int | None, size: Size | None) -> None:
         number, found = _find(device)
         self.label, self._positions = found.name, found.focus
+        self._damaged = 0
         capture = self._capture = cv2.VideoCapture(number, cv2.CAP_V4L2)
         try:
             if not capture.isOpened():
                 raise CameraError(f"{self.label} does not open; is it in use elsewhere?")
             # Uncompressed, USB 2 carries only a few large frames a second.
-            capture.set(cv2.CAP_PROP_FOURCC, cv2.VideoWriter.fourcc(*"MJPG"))
+            capture.set(cv2.CAP_PROP_FOURCC, MJPG)
             capture.set(cv2.CAP_PROP_FRAME_WIDTH, (size or LARGEST)[0])
             capture.set(cv2.CAP_PROP_FRAME_HEIGHT, (size or LARGEST)[1])
             capture.set(cv2.CAP_PROP_BUFFERSIZE, BUFFERS)
+            # For a JPEG that it cannot decode, OpenCV hands out the last picture again.
+            self._compressed = capture.get(cv2.CAP_PROP_FOURCC) == MJPG
+            capture.set(cv2.CAP_PROP_CONVERT_RGB, not self._compressed)
             rate = capture.get(cv2.CAP_PROP_FPS)
             self._rate = rate if rate > 0 else 30
         except BaseException:
@@ -57,22 +61,33 @@ class UvcCamera(Camera):
     def preview(self) -> np.ndarray:
         return preview_of(self._read())
 
-    def sweep(self, slices: int) -> Generator[Slice]:
-        if slices > len(self._positions):
-            raise CameraError(
-                f"{self.label} has only {len(self._positions)} focus positions; shoot fewer slices"
-            )
-        with ExitStack() as restore:  # the driver keeps controls for the next program
-            self._lock_exposure(restore)
-            self._override(cv2.CAP_PROP_AUTO_WB, 0, restore)
-            self._override(cv2.CAP_PROP_AUTOFOCUS, 0, restore)
-            restore.callback(self._capture.set, *self._setting(cv2.CAP_PROP_FOCUS))
-            nearest = max(self._scout(), slices - 1)
-            for step, index in enumerate(np.linspace(nearest, 0, slices)):
-                yield Slice(self._focused(int(index + 0.5), STEP_TIME if step else TRAVEL_TIME))
+    def remarks(self) -> list[str]:
+        if not self._compressed:
+            return ["its frames are not compressed, so damage to them cannot be told"]
+        return [f"damaged frames left out: {self._damaged}"] if self._damaged else []
 
     def close(self) -> None:
         self._capture.release()
+
+    def _travel(self) -> Travel:
+        side = max(map(self._capture.get, (cv2.CAP_PROP_FRAME_WIDTH, cv2.CAP_PROP_FRAME_HEIGHT)))
+        return Travel(0, len(self._positions) - 1, int(side), notched=True)
+
+    def _glimpses(self, positions: list[float]) -> Generator[np.ndarray]:
+        with ExitStack() as restore:
+            yield from map(preview_of, self._stepped(positions, restore))
+
+    def _shoot(self, positions: list[float]) -> Generator[Slice]:
+        with ExitStack() as restore:  # the driver keeps controls for the next program
+            self._lock_exposure(restore)
+            self._override(cv2.CAP_PROP_AUTO_WB, 0, restore)
+            yield from map(Slice, self._stepped(positions, restore))
+
+    def _stepped(self, positions: list[float], restore: ExitStack) -> Iterator[np.ndarray]:
+        self._override(cv2.CAP_PROP_AUTOFOCUS, 0, restore)
+        restore.callback(self._capture.set, *self._setting(cv2.CAP_PROP_FOCUS))
+        for step, index in enumerate(positions):
+            yield self._focused(int(index), STEP_TIME if step else TRAVEL_TIME)
 
     def _lock_exposure(self, restore: ExitStack) -> None:
         """Many webcams return to their last manual exposure, so match the automatic one's level.
@@ -91,20 +106,6 @@ class UvcCamera(Camera):
             if not self._capture.set(cv2.CAP_PROP_EXPOSURE, max(round(exposure), 1)):
                 return
 
-    def _scout(self) -> int:
-        """The index of a position just in front of the nearest subject.
-
-        A webcam focuses down to a few centimetres, so a room fills only the far end of its range.
-        """
-        last = len(self._positions) - 1
-        tried = np.unique(np.rint(last * np.linspace(0, 1, SCOUTED) ** 2)).astype(int).tolist()
-        views = (self._focused(index, STEP_TIME if index else TRAVEL_TIME) for index in tried)
-        sharpness = np.array([_sharpness(view) for view in views])
-        clear = sharpness.max(axis=0) > CLEAR_PEAK * sharpness.min(axis=0)
-        if not clear.any():
-            return last
-        return tried[min(sharpness.argmax(axis=0)[clear].max() + 1, len(tried) - 1)]
-
     def _focused(self, index: int, seconds: float) -> np.ndarray:
         if not self._capture.set(cv2.CAP_PROP_FOCUS, self._positions[index]):
             self._read()  # an unplugged camera refuses too, and deserves its own message
@@ -122,20 +123,42 @@ class UvcCamera(Camera):
 
     def _read(self, after: float = 0) -> np.ndarray:
         stale = BUFFERS + math.ceil(after * self._rate) if after else 0
-        for _ in range(3):  # a JPEG can arrive damaged
+        for _ in range(TRIES):
             if not all(self._capture.grab() for _ in range(stale + 1)):
-                break
-            decoded, pixels = self._capture.retrieve()
-            if decoded:
-                return cv2.cvtColor(pixels, cv2.COLOR_BGR2RGB)
-            stale = 0
-        raise CameraError(f"{self.label} sends no pictures; is it unplugged, or in use elsewhere?")
+                raise CameraError(
+                    f"{self.label} sends no pictures; is it unplugged, or in use elsewhere?"
+                )
+            if (pixels := self._retrieve()) is not None:
+                return pixels
+            self._damaged, stale = self._damaged + 1, 0
+        raise CameraError(
+            f"{self.label} sends damaged pictures; try a smaller size, or another USB port"
+        )
+
+    def _retrieve(self) -> np.ndarray | None:
+        arrived, data = self._capture.retrieve()
+        if not arrived or data is None:
+            return None
+        if self._compressed:
+            return mjpeg.decode(data.tobytes())
+        return cv2.cvtColor(data, cv2.COLOR_BGR2RGB)
 
 
-def _sharpness(pixels: np.ndarray) -> np.ndarray:
-    grey = cv2.cvtColor(preview_of(pixels), cv2.COLOR_RGB2GRAY)
-    detail = cv2.Laplacian(cv2.GaussianBlur(grey, (3, 3), 0), cv2.CV_32F)
-    return 1 + cv2.resize(detail * detail, TILES, interpolation=cv2.INTER_AREA)
+def listings() -> list[Listing]:
+    found = []
+    for number in v4l2.numbers():
+        try:
+            device = v4l2.describe(number)
+        except PermissionError:
+            found.append(Listing(number, True, "it may not be asked"))
+        except OSError:  # no video device
+            continue
+        else:
+            sweeps = len(device.focus) > 1
+            focus = f"{len(device.focus)} focus positions" if sweeps else "no focus control"
+            if device.captures:
+                found.append(Listing(number, sweeps, f"{device.name}, {focus}"))
+    return found
 
 
 def _find(wanted: int | None) -> tuple[int, v4l2.Device]:

@@ -18,7 +18,7 @@ def register(commands: arguments.Commands) -> None:
         summary="shoot a focus sweep with a camera, and convert it",
         details="Frames go to a folder beside OUT first. If the conversion fails, they stay there.",
         examples=[
-            "fstk capture --camera picamera --slices 12 -o desk.fstk",
+            "fstk capture --camera picamera -o desk.fstk",
             "fstk capture --camera simulated -o garden.fstk",
         ],
     )
@@ -30,13 +30,19 @@ def register(commands: arguments.Commands) -> None:
         help="a Raspberry Pi's, a USB webcam or the simulated one; default: the first of these "
         "that is present",
     )
-    add("--slices", type=arguments.count, default=10, metavar="N", help="frames; default: 10")
+    add(
+        "--slices",
+        type=arguments.count,
+        metavar="N",
+        help="frames; default: as many as the scene and the lens's depth of field call for",
+    )
     add("--device", type=int, metavar="N", help="which of several cameras, counted from 0")
     add(
         "--nearest",
         type=arguments.positive,
         metavar="METRES",
-        help="where the sweep starts, on a camera that knows distances; default: 0.2",
+        help="sweep from here to infinity, on a camera that knows distances; default: from the "
+        "nearest subject to the farthest",
     )
     add("--size", type=arguments.size, metavar="WxH", help="of the frames; default: the camera's")
     arguments.add_megapixels(parser)
@@ -58,6 +64,8 @@ def run(options: arguments.Options) -> None:
         with open_camera(kind, **settings) as camera, console.progress() as progress:
             frames = record(camera, folder, options.slices, progress=progress)
             console.note(f"{camera.label}: shot {len(frames)} frames")
+            for remark in camera.remarks():
+                console.note(f"{camera.label}: {remark}")
     except BaseException:  # half a sweep is no shot
         shutil.rmtree(folder, ignore_errors=True)
         raise

@@ -2,10 +2,11 @@ import sys
 from collections import deque
 from types import SimpleNamespace
 
+import cv2
 import numpy as np
 import pytest
 
-from engine.cameras import CameraError, FixedFocus, open_camera
+from engine.cameras import CameraError, FixedFocus, open_camera, picamera
 
 
 class FakePicamera2:
@@ -16,7 +17,10 @@ class FakePicamera2:
 
     sensor_resolution = (1152, 648)
 
-    def __init__(self, model="imx708", reach=15.0, busy=False, frames=10**6, stuck=False):
+    def __init__(
+        self, model="imx708", reach=15.0, busy=False, frames=10**6, stuck=False, subject=None
+    ):
+        self.subject = subject
         self.reach, self.busy, self.frames_left, self.stuck = reach, busy, frames, stuck
         self.camera_properties = {"Model": model}
         self.camera_controls = dict.fromkeys(["ExposureTime", "AnalogueGain", "AwbEnable"])
@@ -90,12 +94,16 @@ class FakePicamera2:
         return np.full((*self.config["main"]["size"][::-1], 3), in_memory, np.uint8)
 
     def lores(self):
-        """Pure red, in padded rows."""
+        """Pure red, or a pattern at the subject's dioptres, in padded rows."""
         width, height = self.config["lores"]["size"]
         stride = width + 64
         planes = [np.zeros((height // n, stride // n), np.uint8) for n in (1, 2, 2)]
         for plane, n, value in zip(planes, (1, 2, 2), (76, 85, 255), strict=True):
             plane[:, : width // n] = value
+        if self.subject:
+            pattern = np.random.default_rng(0).integers(0, 256, (height, width), np.uint8)
+            sigma = 0.5 + 0.6 * abs(self.positions[0] - self.subject)
+            planes[0][:, :width] = cv2.GaussianBlur(pattern, (0, 0), sigma)
         return np.concatenate([plane.ravel() for plane in planes]).reshape(-1, stride)
 
 
@@ -108,7 +116,7 @@ def attach(monkeypatch):
             cameras[number].is_open = True
             return cameras[number]
 
-        picamera2.global_camera_info = lambda: [{"Num": n} for n in range(len(cameras))]
+        picamera2.global_camera_info = lambda: [each.camera_properties for each in cameras]
         monkeypatch.setitem(sys.modules, "picamera2", SimpleNamespace(Picamera2=picamera2))
         return cameras
 
@@ -126,6 +134,33 @@ def test_slices_are_shot_once_the_glass_has_arrived_with_one_settled_exposure(at
     assert slices[0].exposure_time == pytest.approx(0.012, rel=0.01)
     assert focusing.asked["ColourGains"] == (2.0, 1.5)
     assert (focusing.held, focusing.is_open, fixed.is_open) == (0, False, False)
+
+
+def test_a_sweep_spans_the_subject_that_previews_found(attach):
+    (fake,) = attach(FakePicamera2(subject=3))
+    with open_camera("picamera", size=(320, 180)) as camera:
+        plan = camera.plan()
+        assert fake.asked["AfMode"] == 2
+        near, *between, far = (each.dioptres for each in plan.shoot())
+    assert (3 < near < 4, 2 < far < 3, len(between), fake.held) == (True, True, 3, 0)
+
+
+def test_the_modules_lens_decides_the_number_of_slices(attach):
+    """4.74 mm at f/1.8 blurs by 1.11 pixels a dioptre at this size: 9 steps cover 15 dioptres."""
+    attach(FakePicamera2())
+    with open_camera("picamera", nearest=0.01) as camera:
+        assert camera.plan().slices == 10
+    with open_camera("picamera", nearest=0.1) as camera:
+        assert camera.plan().slices == 7
+
+
+def test_each_camera_is_listed_and_given_back(attach):
+    fakes = attach(FakePicamera2("imx219"), FakePicamera2())
+    assert [(each.sweeps, each.facts) for each in picamera.listings()] == [
+        (False, "imx219, no focus motor"),
+        (True, "Raspberry Pi camera imx708, 1152 x 648, focus from 0 to 32 dioptres"),
+    ]
+    assert not any(each.is_open for each in fakes)
 
 
 def test_a_lens_that_reaches_less_than_it_advertises_is_swept_from_its_end(attach):

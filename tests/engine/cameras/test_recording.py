@@ -66,6 +66,10 @@ def test_frames_are_shown_small_and_saved_whole_with_no_invented_distance(tmp_pa
     assert [(each.size, each.focus_distance) for each in frames] == [((1920, 64), None)] * 2
 
 
+def test_a_camera_that_cannot_plan_is_asked_for_ten_slices(tmp_path):
+    assert len(record(Ramp(), tmp_path)) == 10
+
+
 def test_cancelling_unlocks_the_camera(tmp_path):
     camera, shown = Ramp(), []
     with pytest.raises(Cancelled):

@@ -3,6 +3,8 @@ import os
 import struct
 import sys
 from collections import deque
+from dataclasses import astuple
+from itertools import cycle
 
 import cv2
 import numpy as np
@@ -14,6 +16,7 @@ from engine.cameras import (
     PermissionRefused,
     available_cameras,
     open_camera,
+    uvc,
     v4l2,
 )
 
@@ -23,18 +26,24 @@ EXPOSURE, AUTO_EXPOSURE, AUTO_WB = (
     cv2.CAP_PROP_AUTO_EXPOSURE,
     cv2.CAP_PROP_AUTO_WB,
 )
+MJPG, YUYV = (cv2.VideoWriter.fourcc(*name) for name in ("MJPG", "YUYV"))
 TEXTURE = np.random.default_rng(0).uniform(0.5, 1.5, (48, 64)).astype(np.float32)
 
 
 class Webcam:
     """Both the driver and OpenCV's view of it. Frames queue up, the lens takes its time, and
-    manual exposure starts from an old, dark value. Blue is the lens's position."""
+    manual exposure starts from an old, dark value. The first 16 x 16 pixels' blue is the lens's
+    position. As in OpenCV, a JPEG that does not decode leaves the last picture as a success."""
 
-    def __init__(self, focus=(0, 250, 5), subject=60, lacks=(), frames=10**6, captures=True):
+    def __init__(
+        self, focus=(0, 250, 5), subject=60, lacks=(), frames=10**6, captures=True, mjpg=True
+    ):
         self.focus, self.subject, self.frames_left, self.captures = focus, subject, frames, captures
         controls = {FOCUS: 10, AUTOFOCUS: 1, EXPOSURE: 20, AUTO_EXPOSURE: 3, AUTO_WB: 1}
         self.controls = {key: value for key, value in controls.items() if key not in lacks}
-        self.lens, self.queue, self.is_open, self.damaged = 10, deque(), False, 0
+        self.lens, self.queue, self.is_open, self.damage = 10, deque(), False, iter(())
+        self.formats, self.format, self.converts = [YUYV] + [MJPG] * mjpg, YUYV, True
+        self.buffer = np.zeros((*TEXTURE.shape, 3), np.uint8)
 
     def ioctl(self, request, question):
         answer = bytearray(question)
@@ -55,9 +64,17 @@ class Webcam:
         self.is_open = False
 
     def get(self, control):
-        return 30 if control == cv2.CAP_PROP_FPS else self.controls.get(control, -1)
+        stream = {cv2.CAP_PROP_FPS: 30, cv2.CAP_PROP_FOURCC: self.format}
+        stream |= {cv2.CAP_PROP_FRAME_WIDTH: 64, cv2.CAP_PROP_FRAME_HEIGHT: 48}
+        return float((stream | self.controls).get(control, -1))
 
     def set(self, control, value):
+        if control == cv2.CAP_PROP_FOURCC and value in self.formats:
+            self.format = value
+            return True
+        if control == cv2.CAP_PROP_CONVERT_RGB:
+            self.converts = bool(value)
+            return True
         if control not in self.controls or self.frames_left < 0:
             return False
         if control == FOCUS and (self.controls.get(AUTOFOCUS) or value % self.focus[2]):
@@ -77,15 +94,28 @@ class Webcam:
         return self.frames_left >= 0
 
     def retrieve(self):
-        self.damaged -= 1
-        if self.damaged >= 0:
-            return False, None
         lens, exposure = self.grabbed
         blur = 50 if self.subject is None else 0.3 + abs(lens - self.subject) / 30
         grey = cv2.GaussianBlur(TEXTURE, (0, 0), blur) * 120 * (exposure / 300) ** (1 / 2.2)
         pixels = np.dstack([grey] * 3).clip(0, 255).astype(np.uint8)
-        pixels[0, 0] = lens, 0, 0
-        return True, pixels
+        pixels[:16, :16] = lens, *[round((120 - 0.114 * lens) / 0.886)] * 2  # as bright for all
+        if self.format == YUYV:
+            return True, pixels if self.converts else cv2.cvtColor(pixels, cv2.COLOR_BGR2YUV_YUYV)
+        data = cv2.imencode(".jpg", pixels, [cv2.IMWRITE_JPEG_QUALITY, 100])[1].ravel()
+        data = next(self.damage, np.copy)(data)
+        if not self.converts:
+            return True, data[None] if data.size else None
+        if data.size and (decoded := cv2.imdecode(data, cv2.IMREAD_COLOR)) is not None:
+            self.buffer = decoded
+        return True, self.buffer.copy()
+
+
+DAMAGES = [
+    lambda data: data[300:],
+    lambda data: data[:0],
+    lambda data: data[:-400],
+    lambda data: np.delete(data, np.s_[-612:-100]),
+]
 
 
 @pytest.fixture
@@ -110,18 +140,19 @@ def attach(monkeypatch, tmp_path):
 
 
 def positions(slices):
-    return [each.pixels[0, 0, 2] for each in slices]
+    return [5 * round(each.pixels[0, 0, 2] / 5) for each in slices]
 
 
 @pytest.mark.parametrize("lacks", [(), (AUTO_WB, AUTO_EXPOSURE), (AUTOFOCUS,)])
-def test_a_sweep_starts_before_the_subject_keeps_its_brightness_and_restores_all(attach, lacks):
+def test_a_sweep_spans_the_subject_keeps_its_brightness_and_restores_all(attach, lacks):
     *_, webcam = attach(Webcam(focus=None), Webcam(captures=False), Webcam(lacks=lacks))
     before = dict(webcam.controls)
     assert "uvc" in available_cameras()
     with open_camera("uvc") as camera:
         slices = list(camera.sweep(5))
-    assert positions(slices) == [80, 60, 40, 20, 0]
-    assert [each.pixels.mean() for each in slices] == pytest.approx([120] * 5, rel=0.06)
+    near, *_, far = positions(slices)
+    assert 60 < near <= 80 and 40 <= far < 60
+    assert [each.pixels[16:].mean() for each in slices] == pytest.approx([120] * 5, rel=0.06)
     assert [each.dioptres for each in slices] == [None] * 5
     assert (webcam.controls, webcam.is_open, camera.label) == (before, False, "Webcam")
 
@@ -151,10 +182,32 @@ def test_an_abandoned_sweep_restores_the_controls(attach):
     assert webcam.controls == before
 
 
-def test_a_damaged_frame_is_skipped(attach):
-    attach(Webcam())[0].damaged = 2
+@pytest.mark.parametrize("damage", DAMAGES)
+def test_damaged_frames_are_never_slices(attach, damage):
+    (webcam,) = attach(Webcam())
     with open_camera("uvc") as camera:
-        assert camera.preview()[0, 0].tolist() == [0, 0, 10]
+        whole = [each.pixels for each in camera.sweep(5)]
+        assert camera.remarks() == []
+        webcam.damage = cycle([damage, damage, np.copy])
+        np.testing.assert_array_equal([each.pixels for each in camera.sweep(5)], whole)
+        assert "damaged frames" in camera.remarks()[0]
+        webcam.damage = cycle([damage])
+        with pytest.raises(CameraError, match="damaged pictures; try a smaller size"):
+            camera.preview()
+
+
+def test_a_webcam_without_jpeg_is_left_to_opencv(attach):
+    attach(Webcam(mjpg=False))
+    with open_camera("uvc") as camera:
+        assert camera.preview()[0, 0].tolist() == [134, 134, 10]
+
+
+def test_each_webcam_is_listed_with_its_focus(attach):
+    attach(Webcam(focus=None), Webcam(captures=False), Webcam())
+    assert [astuple(each) for each in uvc.listings()] == [
+        (0, False, "Webcam, no focus control"),
+        (2, True, "Webcam, 51 focus positions"),
+    ]
 
 
 @pytest.mark.parametrize(

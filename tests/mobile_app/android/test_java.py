@@ -91,7 +91,7 @@ def stub_type(node):
     text = re.sub(r"^JavaArray\[(\w+)\]$", r"\1()", text).replace("JavaArrayJInt", "int()")
     text = re.sub(r"^(\w+)\[(Boolean|Integer|Float|Long)\]$", r"\1<\2>", text)
     text = re.sub(r"\[.*\]", "", text).replace("()", "[]")
-    plain = {"None": "void", "str": "String", "bool": "Boolean", "int": "Integer"}
+    plain = {"None": "void", "str": "String", "bool": "Boolean", "int": "Integer", "float": "Float"}
     return plain.get(text, text)
 
 

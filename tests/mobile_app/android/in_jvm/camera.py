@@ -1,10 +1,13 @@
 import errno
 import math
+import re
 import threading
 import time
 from pathlib import Path
 
+import numpy as np
 import pytest
+from PIL import Image
 
 from engine.cameras import CameraError, FixedFocus, PermissionRefused, android, open_camera, record
 from engine.errors import Cancelled
@@ -29,6 +32,8 @@ def eventually(condition):
     [
         *("", "planar", "drops frames", "flicker", "no white lock"),
         *("no lens state", "stale position", "echoes position"),
+        *("hides exposure lock", "hides white lock", "lens never rests"),
+        "lens never rests,echoes position,hides exposure lock,drops frames",
     ],
 )
 def test_every_slice_is_shot_at_rest_at_its_distance_with_one_exposure(new_phone, fault, tmp_path):
@@ -58,22 +63,98 @@ def test_two_shots_reach_the_disk_with_their_distances(new_phone, tmp_path):
             assert b"Fake phone" in burst.exif
 
 
-def test_an_uncalibrated_lens_sweeps_its_whole_range_and_claims_no_distances(new_phone):
-    new_phone("uncalibrated")
+def test_a_camera_that_reports_neither_lock_nor_rest_is_remarked_on(new_phone):
+    remarks = []
+    for faults in ([], ["hides exposure lock", "lens never rests", "no gravity sensor"]):
+        new_phone(*faults)
+        with open_camera("android", nearest=0.25) as camera:
+            list(camera.sweep(2))
+            remarks.append(camera.remarks())
+    assert remarks[0] == []
+    assert re.search("exposure lock.*never reports rest.*no gravity", " ".join(remarks[1]))
+
+
+def test_counting_frames_may_take_longer_than_the_time_out(new_phone, monkeypatch):
+    monkeypatch.setattr(android, "TIMEOUT", 1000)
+    new_phone("dim light", "flicker", "hides exposure lock")  # 60 frames of 25 ms for the first
+    with open_camera("android", nearest=0.25) as camera:
+        assert [each.dioptres for each in camera.sweep(2)] == [4, 0]
+
+
+@pytest.mark.parametrize("fault", ["", "drops frames", "lens never rests", "no aperture"])
+def test_a_sweep_spans_the_room_that_previews_found(new_phone, fault):
+    phone, seen = new_phone("room", fault), []
     with open_camera("android") as camera:
-        slices = list(camera.sweep(3))
-    assert [quarters(each.pixels)[1][0] for each in slices] == [200, 100, 0]
-    assert [each.dioptres for each in slices] == [None] * 3
+        plan = camera.plan(4, seen.append)
+        assert (phone.fullFrames(), len(seen), phone.automatic()) == (0, 8, True)
+        near, *_, far = (each.dioptres for each in plan.shoot())
+        assert camera.preview().shape == (78, 104, 3)
+    assert 2.5 < near < 3.1
+    assert 0.4 < far < 1
+    assert phone.held() == 0
+
+
+def test_the_lens_decides_the_number_of_slices(new_phone):
+    """6.8 mm at f/1.8 blurs by 5.35 pixels a dioptre: 14 steps of 2 pixels cover 5 dioptres."""
+    new_phone("room", "12 MP")
+    for nearest, slices in ((0.2, 15), (None, 8)):
+        with open_camera("android", nearest=nearest) as camera:
+            assert camera.plan().slices == slices
+
+
+def test_an_uncalibrated_lens_is_scouted_and_claims_no_distances(new_phone):
+    new_phone("uncalibrated", "room")
+    with open_camera("android", nearest=0.5) as camera:
+        plan = camera.plan(3)
+        assert [each.dioptres for each in plan.shoot()] == [None] * 3
+    near, far = map(int, re.findall(r"(\d+)%", plan.reach))
+    assert (near, far) == pytest.approx((25, 10), abs=2)
+
+
+@pytest.mark.parametrize("fault", ["", "refusal breaks it"])
+def test_a_camera_that_refuses_its_full_size_shoots_the_next_of_that_shape(new_phone, fault):
+    phone = new_phone("limited", fault)
+    with open_camera("android", nearest=0.25) as camera:
+        assert [each.pixels.shape for each in camera.sweep(2)] == [(42, 56, 3)] * 2
+        assert camera.remarks() == ["larger sizes that it refused: 1"]
+    assert phone.held() == 0
+
+
+@pytest.mark.parametrize(
+    ("device", "held", "red_quarter"),
+    [
+        *((None, [3], 1), (None, [275], 0), (None, [80], 3), (None, [180], 2), (0, [275], 3)),
+        *((None, [275, -1], 0), (None, [275, 318], 0), (None, [275, 340], 1), (None, [-1], 1)),
+    ],
+)
+def test_with_the_screen_locked_frames_follow_gravity_and_previews_the_screen(
+    new_phone, tmp_path, device, held, red_quarter
+):
+    phone, shown = new_phone(), []
+    phone.sensorDegrees = 90
+    with open_camera("android", device=device, nearest=0.25) as camera:
+        for degrees in held:
+            phone.hold(degrees)
+        paths = record(camera, tmp_path / "shot", 2, show=shown.append)
+        shown.append(camera.preview())
+
+    def reddest(pixels):
+        return np.argmax([red - green for red, green, _ in quarters(pixels)])
+
+    assert [reddest(np.asarray(Image.open(path))) for path in paths] == [red_quarter] * 2
+    assert [reddest(each) for each in shown] == [1] * 3
 
 
 @pytest.mark.parametrize(
     ("device", "sensor", "screen", "red_quarter"),
     [(None, 90, 0, 1), (None, 90, 1, 0), (None, 90, 3, 3), (None, 270, 0, 2), (0, 270, 3, 3)],
 )
-def test_frames_are_upright(new_phone, device, sensor, screen, red_quarter):
+def test_frames_follow_the_screen_until_gravity_is_known(
+    new_phone, device, sensor, screen, red_quarter
+):
     phone = new_phone()
     phone.sensorDegrees, phone.screenQuarters = sensor, screen
-    with open_camera("android", device=device) as camera:
+    with open_camera("android", device=device, nearest=0.25) as camera:
         pictures = [camera.preview()]
         for each in camera.sweep(2):
             pictures.append(each.pixels)
@@ -92,7 +173,7 @@ def test_frames_are_upright(new_phone, device, sensor, screen, red_quarter):
         ("no camera", None, CameraError, "has no camera"),
         ("busy", None, CameraError, "another app"),
         ("disabled", None, CameraError, "switched off"),
-        ("bad streams", None, CameraError, "cannot stream frames of 104x78"),
+        ("bad streams", None, CameraError, "cannot stream frames, not even of 56x42"),
     ],
 )
 def test_a_camera_that_cannot_be_used_says_why_and_is_given_back(
@@ -126,16 +207,23 @@ def test_time_outs(new_phone, monkeypatch):
     new_phone().frameLimit = 0
     with open_camera("android") as camera, pytest.raises(CameraError, match="stopped sending"):
         camera.preview()
-    phone = new_phone("lens never rests")
+    with open_camera("android") as camera, pytest.raises(CameraError, match="stopped sending"):
+        next(camera.sweep(3))
+
+
+def test_cancelling_while_scouting_returns_to_the_preview(new_phone, tmp_path):
+    phone = new_phone("room")
     with open_camera("android") as camera:
-        with pytest.raises(CameraError, match="did not settle"):
-            next(camera.sweep(3))
-        assert phone.automatic()
+        with pytest.raises(Cancelled):
+            record(camera, tmp_path / "shot", cancel=lambda: True)
+        assert (phone.automatic(), phone.fullFrames()) == (True, 0)
+        assert camera.preview().shape == (78, 104, 3)
+    assert phone.held() == 0
 
 
 def test_cancelling_returns_to_the_preview(new_phone, tmp_path):
     phone, shown = new_phone(), []
-    with open_camera("android") as camera:
+    with open_camera("android", nearest=0.2) as camera:
         with pytest.raises(Cancelled):
             record(camera, tmp_path / "shot", 200, show=shown.append, cancel=lambda: bool(shown))
         assert phone.automatic()
@@ -144,7 +232,7 @@ def test_cancelling_returns_to_the_preview(new_phone, tmp_path):
 
 def test_losing_the_camera_in_mid_sweep_keeps_what_was_shot(new_phone, tmp_path):
     phone = new_phone()
-    with open_camera("android") as camera:
+    with open_camera("android", nearest=0.2) as camera:
         with pytest.raises(CameraError, match="taken away"):
             record(camera, tmp_path / "shot", 200, show=lambda _: phone.takeCameraAway())
         with pytest.raises(CameraError, match="taken away"):
@@ -155,12 +243,12 @@ def test_losing_the_camera_in_mid_sweep_keeps_what_was_shot(new_phone, tmp_path)
 
 def test_slices_on_disk_outlast_the_loss_of_the_camera(new_phone):
     phone = new_phone()
-    with open_camera("android") as camera:
+    with open_camera("android", nearest=0.2) as camera:
         sweep = camera.sweep(4)
         next(sweep)
         assert eventually(phone.automatic)
         phone.takeCameraAway()
-        assert eventually(lambda: phone.held() <= 2)
+        assert eventually(lambda: phone.held() <= 3)
         assert len(list(sweep)) == 3
 
 
@@ -175,7 +263,7 @@ def test_a_full_disk(new_phone, tmp_path):
         phone.frameLimit = 10**6
 
     threading.Thread(target=fill_the_disk).start()
-    with open_camera("android") as camera:
+    with open_camera("android", nearest=0.2) as camera:
         with pytest.raises(OSError, match="No space") as caught:
             list(camera.sweep(3))
         assert caught.value.errno == errno.ENOSPC

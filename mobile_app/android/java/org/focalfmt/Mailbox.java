@@ -24,12 +24,19 @@ final class Mailbox<T> {
         notifyAll();
     }
 
-    synchronized T take(long milliseconds, String ifLate) throws IOException, InterruptedException {
+    T take(long milliseconds, String ifLate) throws IOException, InterruptedException {
+        T value = poll(milliseconds);
+        if (value == null) throw new IOException(ifLate);
+        return value;
+    }
+
+    /** The next value, or null if none comes in time. */
+    synchronized T poll(long milliseconds) throws IOException, InterruptedException {
         long deadline = System.nanoTime() + milliseconds * 1_000_000;
         while (values.isEmpty()) {
             if (failure != null) throw new IOException(failure);
             long left = (deadline - System.nanoTime()) / 1_000_000;
-            if (left <= 0) throw new IOException(ifLate);
+            if (left <= 0) return null;
             wait(left);
         }
         return values.remove();

@@ -11,7 +11,7 @@ import java.util.function.BiConsumer;
  * first, and either may be lost.
  */
 final class Pairing {
-    /** The reader's size. At 12 MP, each is 18 MB. */
+    /** A reader's size. At 12 MP, each is 18 MB. */
     static final int IMAGES = 4;
 
     private static final int RESULTS = 32;

@@ -11,29 +11,27 @@ import java.io.OutputStream;
 
 /** Decides which frames of the stream are the slices of one sweep, and spools those to disk. */
 final class Sweep {
-    /**
-     * Frames after which a lens that was never seen to move is taken to be at rest. STATIONARY may
-     * also mean that it has yet to set off, and the position it reports may be the requested one.
-     */
-    private static final int TRUSTED_AFTER = 6;
-    /** Frames to wait for the exposure to settle. In flickering light it never does. */
-    private static final int METERING_FRAMES = 30;
+    /** Whether it takes previews, with the exposure left free, to find the subjects. */
+    final boolean scouting;
 
     private final Lens lens;
+    private final Settling settling;
     private final float[] positions;
     private final File spool;
     private int index;
     private boolean locked;
     private int metered;
-    private boolean moved;
-    private int atRest;
     private Object tag;
     private byte[] buffer;
 
-    Sweep(Lens lens, float[] positions, File spool) {
+    /** positions: values for LENS_FOCUS_DISTANCE, from near to far. */
+    Sweep(Lens lens, Settling settling, float[] positions, boolean scouting, File spool) {
         this.lens = lens;
+        this.settling = settling;
         this.positions = positions;
+        this.scouting = scouting;
         this.spool = spool;
+        settling.expectLock();
     }
 
     /** Sets up the request for the present step. Frames of earlier requests no longer count. */
@@ -44,30 +42,29 @@ final class Sweep {
         request.set(CaptureRequest.CONTROL_AWB_LOCK, locked && lens.locksWhiteBalance());
         tag = new Object();
         request.setTag(tag);
-        moved = false;
-        atRest = 0;
+        // A reading that is half a step off would put the slices out of order.
+        int next = Math.min(index + 1, positions.length - 1);
+        float step = positions[Math.max(next - 1, 0)] - positions[next];
+        settling.expectMove(positions[index], step / 2, index == 0);
     }
 
     /** Whether this is the moment to lock the exposure, which takes a new request. */
     boolean locksAt(CaptureResult result) {
-        if (locked) return false;
+        if (locked || scouting) return false;
         Integer state = result.get(CaptureResult.CONTROL_AE_STATE);
         locked =
                 state == null
                         || state == CameraMetadata.CONTROL_AE_STATE_CONVERGED
                         || state == CameraMetadata.CONTROL_AE_STATE_FLASH_REQUIRED
-                        || ++metered >= METERING_FRAMES;
+                        || ++metered >= Settling.PATIENCE; // in flickering light it never settles
         return locked;
     }
 
     /** Whether this frame is the next slice. Call it once for each frame, in order. */
     boolean wants(CaptureResult result) {
-        if (!locked || result.getRequest().getTag() != tag || !showsLock(result)) return false;
-        Integer state = result.get(CaptureResult.LENS_STATE);
-        boolean moving = state != null && state == CameraMetadata.LENS_STATE_MOVING;
-        moved |= moving;
-        atRest = moving ? 0 : atRest + 1;
-        return atRest >= (moved ? 1 : TRUSTED_AFTER);
+        if (!(locked || scouting) || result.getRequest().getTag() != tag) return false;
+        boolean rests = settling.lensRests(result);
+        return (scouting || settling.lockHolds(result)) && rests;
     }
 
     /** Moves on to the next step. Returns the slice's dioptres and seconds, NaN if unknown. */
@@ -75,11 +72,8 @@ final class Sweep {
         Float reported = result.get(CaptureResult.LENS_FOCUS_DISTANCE);
         Long nanoseconds = result.get(CaptureResult.SENSOR_EXPOSURE_TIME);
         float wanted = positions[index++];
-        // A reading that is half a step off would put the slices out of order.
-        boolean plausible =
-                reported != null && Math.abs(reported - wanted) < (positions[0] - positions[1]) / 2;
         return new double[] {
-            !lens.knowsDistances() ? Double.NaN : plausible ? reported : wanted,
+            !lens.knowsDistances() ? Double.NaN : settling.isAtTarget(reported) ? reported : wanted,
             nanoseconds == null ? Double.NaN : nanoseconds / 1e9
         };
     }
@@ -94,12 +88,5 @@ final class Sweep {
         try (OutputStream file = new FileOutputStream(new File(spool, (index - 1) + ".yuv"))) {
             file.write(Yuv.pack(image, buffer));
         }
-    }
-
-    private boolean showsLock(CaptureResult result) {
-        Integer exposure = result.get(CaptureResult.CONTROL_AE_STATE);
-        Integer white = lens.locksWhiteBalance() ? result.get(CaptureResult.CONTROL_AWB_STATE) : null;
-        return (exposure == null || exposure == CameraMetadata.CONTROL_AE_STATE_LOCKED)
-                && (white == null || white == CameraMetadata.CONTROL_AWB_STATE_LOCKED);
     }
 }

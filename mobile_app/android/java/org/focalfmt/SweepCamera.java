@@ -1,7 +1,6 @@
 package org.focalfmt;
 
 import android.app.Activity;
-import android.content.Context;
 import android.graphics.ImageFormat;
 import android.hardware.camera2.CameraAccessException;
 import android.hardware.camera2.CameraCaptureSession;
@@ -17,10 +16,12 @@ import android.os.Build;
 import android.os.Handler;
 import android.os.HandlerThread;
 import android.util.Size;
+import android.view.Surface;
 import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.util.Arrays;
+import java.util.List;
 import org.kivy.android.PythonActivity;
 
 /**
@@ -34,6 +35,7 @@ public final class SweepCamera {
     private static final String BUSY = "another app is using the camera";
     private static final String DISABLED = "the camera is switched off in Android's settings";
     private static final String BROKEN = "the camera stopped working; try again";
+    private static final String SILENT = "the camera stopped sending pictures; try again";
 
     private final Activity activity = PythonActivity.mActivity;
     private final File spool = new File(activity.getCacheDir(), "sweep");
@@ -41,10 +43,15 @@ public final class SweepCamera {
     private final HandlerThread thread = new HandlerThread("camera");
     private final Mailbox<Boolean> ready = new Mailbox<>();
     private final Mailbox<byte[]> previews = new Mailbox<>();
-    private final Pairing pairing = new Pairing(this::onFrame);
+    private final Pairing frames = new Pairing((image, result) -> onFrame(image, result, false));
+    private final Pairing glimpses = new Pairing((image, result) -> onFrame(image, result, true));
+    private final Gravity gravity = new Gravity(activity);
     private volatile Mailbox<double[]> slices = new Mailbox<>();
+    private volatile int framesSeen;
     private Handler handler;
     private Lens lens;
+    private Settling settling;
+    private boolean hasSmaller;
     private Size frameSize, previewSize;
     private ImageReader frameReader, previewReader;
     private CameraDevice device;
@@ -53,28 +60,30 @@ public final class SweepCamera {
     private String failure;
     private boolean closed;
 
-    /** timeout: milliseconds to wait for the camera to open, for a preview, and for a slice. */
+    /** timeout: milliseconds to wait for the camera to open, and for its next frame. */
     public SweepCamera(int timeout) {
         this.timeout = timeout;
     }
 
     /**
-     * Starts the preview. See {@link Lens} for the arguments.
+     * Starts the preview, with the frame size that is so many refusals down {@link Lens#frameSizes}.
+     * Returns false, and is closed, if the camera refuses that size too and has a smaller one.
      *
      * @throws SecurityException without the camera permission
      * @throws UnsupportedOperationException without manual focus
      */
-    public void open(int number, int pixels, int pixelLimit, int previewSide)
+    public boolean open(int number, int pixels, int pixelLimit, int previewSide, int refusals)
             throws IOException, InterruptedException {
         boolean opened = false;
         try {
-            connect(number, pixels, pixelLimit, previewSide);
+            connect(number, pixels, pixelLimit, previewSide, refusals);
             opened = ready.take(timeout, "the camera did not open; try again");
         } catch (CameraAccessException error) {
             throw new IOException(explain(error));
         } finally {
             if (!opened) close();
         }
+        return opened;
     }
 
     public String label() {
@@ -88,31 +97,54 @@ public final class SweepCamera {
         };
     }
 
+    public float[] optics() {
+        return lens.optics();
+    }
+
+    public boolean knowsDistances() {
+        return lens.knowsDistances();
+    }
+
+    public synchronized String[] remarks() {
+        List<String> remarks = settling.remarks();
+        if (!gravity.canDetectOrientation()) remarks.add("no gravity sensor, so frames follow the screen");
+        return remarks.toArray(new String[0]);
+    }
+
     /** Degrees clockwise that make a frame upright on the screen as it is now. */
-    @SuppressWarnings("deprecation") // its successor needs Android 11
-    public int rotation() {
-        return lens.rotation(90 * activity.getWindowManager().getDefaultDisplay().getRotation());
+    public int screenRotation() {
+        return lens.rotation(screenDegrees());
+    }
+
+    /** Degrees clockwise that make a frame upright in the world. */
+    public int gravityRotation() {
+        return lens.rotation(gravity.degrees(screenDegrees()));
     }
 
     /** The newest preview, packed by {@link Yuv}. */
     public byte[] nextPreview() throws IOException, InterruptedException {
-        return previews.take(timeout, "the camera stopped sending pictures; try again");
+        return previews.take(timeout, SILENT);
     }
 
-    /** Returns the folder in which slice N will appear as N.yuv. */
-    public synchronized String startSweep(int count, double nearestDioptres) throws IOException {
+    /** Returns the folder in which slice N will appear as N.yuv. See {@link Sweep}. */
+    public synchronized String startSweep(float[] positions, boolean scouting) throws IOException {
         if (failure != null) throw new IOException(failure);
         emptySpool();
         Files.createDirectories(spool.toPath());
         slices = new Mailbox<>();
-        sweep = new Sweep(lens, lens.positions(count, nearestDioptres), spool);
+        sweep = new Sweep(lens, settling, positions, scouting, spool);
         guarded(this::request);
         return spool.getPath();
     }
 
     /** Waits until the next slice is on disk. Returns its dioptres and seconds, NaN if unknown. */
     public double[] nextSlice() throws IOException, InterruptedException {
-        return slices.take(timeout, "the lens or the exposure did not settle; try again");
+        while (true) { // a sweep waits for so many frames at most, however slowly they come
+            int seen = framesSeen;
+            double[] facts = slices.poll(timeout);
+            if (facts != null) return facts;
+            if (framesSeen == seen) throw new IOException(SILENT);
+        }
     }
 
     public synchronized void endSweep() {
@@ -127,30 +159,42 @@ public final class SweepCamera {
         if (closed) return;
         closed = true;
         fail("the camera is closed");
-        pairing.clear();
+        gravity.disable();
+        frames.clear();
+        glimpses.clear();
         if (frameReader != null) frameReader.close();
         if (previewReader != null) previewReader.close();
         // A camera that is still opening has to be closed when it arrives, so the thread lingers.
         if (handler != null) handler.postDelayed(thread::quitSafely, timeout);
     }
 
-    private synchronized void connect(int number, int pixels, int pixelLimit, int previewSide)
+    /** Display rotation counts the other way round. */
+    @SuppressWarnings("deprecation") // its successor needs Android 11
+    private int screenDegrees() {
+        return (360 - 90 * activity.getWindowManager().getDefaultDisplay().getRotation()) % 360;
+    }
+
+    private synchronized void connect(int number, int pixels, int pixelLimit, int previewSide, int refusals)
             throws CameraAccessException, IOException {
-        CameraManager manager = (CameraManager) activity.getSystemService(Context.CAMERA_SERVICE);
+        CameraManager manager = Lens.manager(activity);
         lens = Lens.choose(manager, number);
-        frameSize = lens.frameSize(pixels, pixelLimit);
+        settling = new Settling(lens.locksWhiteBalance());
+        List<Size> ladder = lens.frameSizes(pixels, pixelLimit);
+        frameSize = ladder.get(refusals);
+        hasSmaller = refusals + 1 < ladder.size();
         previewSize = lens.previewSize(frameSize, previewSide);
         emptySpool();
         thread.start();
         handler = new Handler(thread.getLooper());
-        frameReader = reader(frameSize, Pairing.IMAGES, () -> pairing.takeFrom(frameReader));
-        previewReader = reader(previewSize, 2, this::onPreview);
+        frameReader = reader(frameSize, () -> frames.takeFrom(frameReader));
+        previewReader = reader(previewSize, this::onPreview);
+        gravity.enable();
         manager.openCamera(lens.id, new DeviceEvents(), handler);
     }
 
-    private ImageReader reader(Size size, int images, Step onImage) {
-        ImageReader reader =
-                ImageReader.newInstance(size.getWidth(), size.getHeight(), ImageFormat.YUV_420_888, images);
+    private ImageReader reader(Size size, Step onImage) {
+        int format = ImageFormat.YUV_420_888;
+        ImageReader reader = ImageReader.newInstance(size.getWidth(), size.getHeight(), format, Pairing.IMAGES);
         reader.setOnImageAvailableListener(source -> guarded(onImage), handler);
         return reader;
     }
@@ -164,13 +208,18 @@ public final class SweepCamera {
             request.set(
                     CaptureRequest.CONTROL_AF_MODE, CameraMetadata.CONTROL_AF_MODE_CONTINUOUS_PICTURE);
         } else {
-            request.addTarget(frameReader.getSurface());
+            if (!sweep.scouting) request.addTarget(frameReader.getSurface());
             sweep.aim(request);
         }
         session.setRepeatingRequest(request.build(), new Results(), handler);
     }
 
     private void onPreview() {
+        if (sweep != null && sweep.scouting) {
+            glimpses.takeFrom(previewReader);
+            return;
+        }
+        glimpses.clear();
         try (Image image = previewReader.acquireLatestImage()) {
             if (image != null && sweep == null) previews.replace(Yuv.pack(image, Yuv.bufferFor(image)));
         }
@@ -178,12 +227,15 @@ public final class SweepCamera {
 
     private void onResult(CaptureResult result) throws CameraAccessException {
         if (sweep != null && sweep.locksAt(result)) request();
-        pairing.add(result);
+        frames.add(result);
+        glimpses.add(result);
     }
 
-    private void onFrame(Image image, CaptureResult result) {
+    private void onFrame(Image image, CaptureResult result, boolean glimpse) {
         Sweep shooting = sweep;
-        if (shooting == null || !shooting.wants(result)) return;
+        if (shooting == null || shooting.scouting != glimpse) return;
+        framesSeen++;
+        if (!shooting.wants(result)) return;
         double[] facts = shooting.advance(result);
         if (shooting.finished()) sweep = null;
         guarded(this::request); // first, so that the lens travels while the frame is written
@@ -195,6 +247,22 @@ public final class SweepCamera {
             sweep = null;
             guarded(this::request);
         }
+    }
+
+    @SuppressWarnings("deprecation") // its successor needs Android 9
+    private void configure() throws CameraAccessException {
+        List<Surface> outputs = Arrays.asList(previewReader.getSurface(), frameReader.getSurface());
+        try {
+            device.createCaptureSession(outputs, new SessionEvents(), handler);
+        } catch (CameraAccessException error) {
+            if (error.getReason() != CameraAccessException.CAMERA_ERROR) throw error;
+            refuseSize();
+        }
+    }
+
+    private void refuseSize() {
+        if (hasSmaller) ready.put(false);
+        fail("the camera cannot stream frames, not even of " + frameSize);
     }
 
     /** An exception on the camera's thread would end the whole app. */
@@ -241,18 +309,12 @@ public final class SweepCamera {
 
     private final class DeviceEvents extends CameraDevice.StateCallback {
         @Override
-        @SuppressWarnings("deprecation") // its successor needs Android 9
         public void onOpened(CameraDevice opened) {
             synchronized (SweepCamera.this) {
                 device = opened;
                 if (failure != null) opened.close();
             }
-            guarded(
-                    () ->
-                            opened.createCaptureSession(
-                                    Arrays.asList(previewReader.getSurface(), frameReader.getSurface()),
-                                    new SessionEvents(),
-                                    handler));
+            guarded(SweepCamera.this::configure);
         }
 
         @Override
@@ -282,7 +344,7 @@ public final class SweepCamera {
 
         @Override
         public void onConfigureFailed(CameraCaptureSession refused) {
-            fail("the camera cannot stream frames of " + frameSize);
+            guarded(SweepCamera.this::refuseSize);
         }
     }
 

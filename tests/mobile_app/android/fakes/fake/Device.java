@@ -20,6 +20,9 @@ final class Device extends CameraDevice {
     private volatile Request repeating;
     private volatile boolean closed;
     private CameraCaptureSession.CaptureCallback results;
+    private List<Surface> outputs;
+    private boolean broken;
+    volatile int fullFrames;
     private float lens = 1, target = 1;
     private int frame, waited, exposureLocked, whiteLocked, exposure, white;
 
@@ -48,7 +51,13 @@ final class Device extends CameraDevice {
         return new Request().builder();
     }
 
-    public void createCaptureSession(List<Surface> outputs, CameraCaptureSession.StateCallback to, Handler on) {
+    /** A LIMITED camera without bursts promises a preview only beside frames of a video's size. */
+    public void createCaptureSession(List<Surface> outputs, CameraCaptureSession.StateCallback to, Handler on)
+            throws CameraAccessException {
+        if (closed || broken) throw new CameraAccessException(CameraAccessException.CAMERA_ERROR);
+        this.outputs = outputs;
+        long large = outputs.stream().filter(each -> ((Reader.Input) each).reader().width > 56).count();
+        boolean refused = Phone.has("bad streams") || (Phone.has("limited") && large > 1);
         CameraCaptureSession session = new CameraCaptureSession() {
             public int setRepeatingRequest(CaptureRequest request, CaptureCallback callback, Handler unused) {
                 if (repeating == null) handler.post(Device.this::expose);
@@ -58,14 +67,19 @@ final class Device extends CameraDevice {
             }
         };
         on.post(() -> {
-            if (Phone.has("bad streams")) to.onConfigureFailed(session);
+            if (refused) to.onConfigureFailed(session);
             else to.onConfigured(session);
         });
+        if (refused && Phone.has("refusal breaks it")) {
+            broken = true;
+            on.post(() -> events.onError(this, StateCallback.ERROR_CAMERA_DEVICE));
+            throw new CameraAccessException(CameraAccessException.CAMERA_ERROR);
+        }
     }
 
     private void expose() {
         if (closed) return;
-        handler.postDelayed(this::expose, 1);
+        handler.postDelayed(this::expose, Phone.has("dim light") ? 25 : 1);
         if (frame >= phone.frameLimit) return;
         pipeline.add(repeating);
         if (pipeline.size() <= 3) return;
@@ -82,8 +96,9 @@ final class Device extends CameraDevice {
         Runnable report = () -> results.onCaptureCompleted(null, request, result);
         boolean imageFirst = random.nextBoolean(), reported = !lost();
         if (reported && !imageFirst) handler.post(report);
+        if (request.targets.size() == outputs.size()) fullFrames++;
         for (Reader reader : request.targets) {
-            if (!lost()) reader.deliver(time, Math.round(20 * lens), exposure, white);
+            if (!lost()) reader.deliver(time, lens, exposure, white);
         }
         if (reported && imageFirst) handler.post(report);
     }
@@ -96,7 +111,7 @@ final class Device extends CameraDevice {
         waited = wanted == target ? waited + 1 : 0;
         target = wanted;
         boolean moving = waited >= 2 && lens != target;
-        float pace = Phone.has("no lens state") ? 2 : 0.3f;
+        float pace = Phone.has("no lens state") || Phone.has("lens never rests") ? 2 : 0.6f;
         if (moving) lens = Math.abs(target - lens) <= pace ? target : lens + Math.copySign(pace, target - lens);
         if (!Phone.has("no lens state")) facts.put(CaptureResult.LENS_STATE, moving || Phone.has("lens never rests") ? 1 : 0);
         facts.put(CaptureResult.LENS_FOCUS_DISTANCE,
@@ -106,11 +121,13 @@ final class Device extends CameraDevice {
     private void meter(Request request, Map<Object, Object> facts) {
         exposureLocked = request.asks(CaptureRequest.CONTROL_AE_LOCK, true) ? exposureLocked + 1 : 0;
         whiteLocked = request.asks(CaptureRequest.CONTROL_AWB_LOCK, true) ? whiteLocked + 1 : 0;
-        if (exposureLocked < 25) exposure = 60 + frame * 7 % 100;
-        if (whiteLocked < 30 && !Phone.has("no white lock")) white = frame * 5 % 30;
+        if (exposureLocked < 15) exposure = 60 + frame * 7 % 100;
+        if (whiteLocked < 20 && !Phone.has("no white lock")) white = frame * 5 % 30;
         boolean searching = frame < 10 || Phone.has("flicker");
-        facts.put(CaptureResult.CONTROL_AE_STATE, exposureLocked >= 25 ? 3 : searching ? 1 : 2);
-        facts.put(CaptureResult.CONTROL_AWB_STATE, whiteLocked >= 30 && !Phone.has("no white lock") ? 3 : 2);
+        boolean showsExposure = exposureLocked >= 15 && !Phone.has("hides exposure lock");
+        boolean showsWhite = whiteLocked >= 20 && !Phone.has("no white lock") && !Phone.has("hides white lock");
+        facts.put(CaptureResult.CONTROL_AE_STATE, showsExposure ? 3 : searching ? 1 : 2);
+        facts.put(CaptureResult.CONTROL_AWB_STATE, showsWhite ? 3 : 2);
         facts.put(CaptureResult.SENSOR_EXPOSURE_TIME, 8_000_000L);
     }
 }

@@ -4,6 +4,7 @@ import android.hardware.camera2.*;
 import android.hardware.camera2.params.StreamConfigurationMap;
 import android.os.Handler;
 import android.util.Size;
+import android.util.SizeF;
 import java.util.*;
 
 /** Three cameras: one in front, a rear one with fixed focus, and the main one. */
@@ -17,13 +18,21 @@ final class Manager extends CameraManager {
         Map<Object, Object> facts = new HashMap<>();
         facts.put(CameraCharacteristics.LENS_FACING, id.equals("front") ? 0 : 1);
         facts.put(CameraCharacteristics.SENSOR_ORIENTATION, Phone.now.sensorDegrees);
-        facts.put(CameraCharacteristics.LENS_INFO_MINIMUM_FOCUS_DISTANCE, id.equals("wide") ? 0f : 10f);
+        if (Phone.now.permitted) {
+            facts.put(CameraCharacteristics.LENS_INFO_MINIMUM_FOCUS_DISTANCE, id.equals("wide") ? 0f : 10f);
+        }
+        facts.put(CameraCharacteristics.LENS_INFO_AVAILABLE_FOCAL_LENGTHS, new float[] {6.8f});
+        if (!Phone.has("no aperture")) facts.put(CameraCharacteristics.LENS_INFO_AVAILABLE_APERTURES, new float[] {1.8f});
+        facts.put(CameraCharacteristics.SENSOR_INFO_PHYSICAL_SIZE, new SizeF(9.6f, 7.2f));
+        facts.put(CameraCharacteristics.INFO_SUPPORTED_HARDWARE_LEVEL, Phone.has("limited") ? 0 : 1);
         facts.put(CameraCharacteristics.LENS_INFO_FOCUS_DISTANCE_CALIBRATION, Phone.has("uncalibrated") ? 0 : 1);
         facts.put(CameraCharacteristics.CONTROL_AWB_LOCK_AVAILABLE, !Phone.has("no white lock"));
         facts.put(CameraCharacteristics.REQUEST_AVAILABLE_CAPABILITIES,
-                Phone.has("no manual focus") ? new int[] {0} : new int[] {0, 1});
+                Phone.has("no manual focus") ? new int[] {0}
+                        : Phone.has("limited") ? new int[] {0, 1} : new int[] {0, 1, 6});
         facts.put(CameraCharacteristics.SCALER_STREAM_CONFIGURATION_MAP, new StreamConfigurationMap() {
             public Size[] getOutputSizes(int format) {
+                if (Phone.has("12 MP")) return new Size[] {new Size(4000, 3000), new Size(104, 78)};
                 return new Size[] {
                     new Size(8000, 6000), new Size(104, 78), new Size(120, 60), new Size(56, 42)
                 };

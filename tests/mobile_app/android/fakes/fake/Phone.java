@@ -3,6 +3,7 @@ package fake;
 import android.content.*;
 import android.net.Uri;
 import android.view.Display;
+import android.view.OrientationEventListener;
 import android.view.View;
 import android.view.WindowManager;
 import java.io.File;
@@ -17,6 +18,7 @@ public final class Phone extends PythonActivity {
     final Set<String> faults;
     final AtomicInteger held = new AtomicInteger();
     volatile Device device;
+    private final Set<OrientationEventListener> listeners = new HashSet<>();
     private final File cache;
     private final List<String> log = new CopyOnWriteArrayList<>();
     private ActivityResultListener results;
@@ -51,8 +53,13 @@ public final class Phone extends PythonActivity {
 
     /** Intents that were started, dialogs that were shown, and crashes. */
     public String[] log() { return log.toArray(new String[0]); }
-    /** Devices, readers and images that are still open. */
-    public int held() { return held.get(); }
+    /** Devices, readers, images and sensors that are still open. */
+    public int held() { return held.get() + listeners.size(); }
+    public int fullFrames() { return device.fullFrames; }
+    public boolean sensesGravity() { return !has("no gravity sensor"); }
+    /** Degrees clockwise, or -1 for flat. The screen stays as it is. */
+    public void hold(int degrees) { for (OrientationEventListener each : listeners) each.onOrientationChanged(degrees); }
+    public void listen(OrientationEventListener to, boolean on) { if (on) listeners.add(to); else listeners.remove(to); }
     public boolean automatic() { return device.automatic(); }
     public String openedId() { return device.id; }
     public void takeCameraAway() { device.disconnect(); }

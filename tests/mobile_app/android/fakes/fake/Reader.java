@@ -9,9 +9,11 @@ import java.util.ArrayDeque;
 /**
  * Rows are padded, the last is cut short, and chroma is interleaved unless the phone is "planar".
  * The picture's quarters: red and the lens's position above, the exposure and near white below.
+ * A "room" is grey above, and has two patterns below, which fade away from 2.5 and from 1 dioptre.
  */
 public final class Reader extends ImageReader {
-    private final int width, height, limit;
+    final int width, height;
+    private final int limit;
     private final ArrayDeque<Image> queue = new ArrayDeque<>();
     private final Surface surface = new Input();
     private final Phone phone = Phone.now;
@@ -50,13 +52,17 @@ public final class Reader extends ImageReader {
         return queue.remove();
     }
 
-    void deliver(long time, int lens, int exposure, int white) {
+    void deliver(long time, float lens, int exposure, int white) {
         int step = Phone.has("planar") ? 1 : 2;
         Image.Plane[] planes = {
-            plane(width, height, 1, 76, lens, exposure, 250),
+            plane(width, height, 1, 76, Math.round(20 * lens), exposure, 250),
             plane(width / 2, height / 2, step, 85, 128, 128 + white, 128),
             plane(width / 2, height / 2, step, 255, 128, 128, 128)
         };
+        if (Phone.has("room")) {
+            paintRoom(planes[0], lens);
+            planes[1] = planes[2] = plane(width / 2, height / 2, step, 128, 128, 128, 128);
+        }
         queue.add(new Image() {
             private boolean closed;
             public int getWidth() { return width; }
@@ -75,6 +81,16 @@ public final class Reader extends ImageReader {
             }
         });
         handler.post(() -> listener.onImageAvailable(this));
+    }
+
+    private void paintRoom(Image.Plane luma, float lens) {
+        for (int y = 0; y < height; y++) {
+            for (int x = 0; x < width; x++) {
+                double defocus = lens - (2 * x < width ? 2.5 : 1);
+                double wave = 2 * y < height ? 0 : 100 * Math.sin(x) * Math.sin(y) / (1 + defocus * defocus);
+                luma.getBuffer().put(y * luma.getRowStride() + x, (byte) Math.round(128 + wave));
+            }
+        }
     }
 
     private static Image.Plane plane(int width, int height, int step, int... quarters) {

@@ -14,7 +14,7 @@ public abstract class CameraDevice {
 
     public abstract static class StateCallback {
         public static final int ERROR_CAMERA_IN_USE = 1, ERROR_MAX_CAMERAS_IN_USE = 2,
-                ERROR_CAMERA_DISABLED = 3;
+                ERROR_CAMERA_DISABLED = 3, ERROR_CAMERA_DEVICE = 4;
         public abstract void onOpened(CameraDevice device);
         public abstract void onDisconnected(CameraDevice device);
         public abstract void onError(CameraDevice device, int error);
