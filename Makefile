@@ -1,4 +1,5 @@
-# Every target makes its own virtual environment. Python 3.11 or later is all that is needed.
+# Every target makes its own virtual environment. Python 3.11 or later is all that is needed,
+# but for `lint` and `viewer`, which also take Node 18 or later.
 
 PYTHON ?= python3
 VENV ?= .venv
@@ -6,6 +7,7 @@ OUT ?= out
 BIN := $(VENV)/bin
 YARDSTICK := $(VENV)-yardstick
 FOCUSWEAVE ?= $(YARDSTICK)/bin/focusweave
+NODE_TOOLS := viewer/node_modules/.package-lock.json
 INSTALL := -m pip install --quiet --disable-pip-version-check
 
 export ORT_DISABLE_TELEMETRY := 1
@@ -13,7 +15,7 @@ export ORT_DISABLE_TELEMETRY := 1
 export STACK FILE OUT
 
 .PHONY: help demo app test lint test-install test-phone test-arm64 fuzz bench
-.PHONY: graphs conformance app-picture apk
+.PHONY: viewer graphs conformance app-picture apk
 
 help:
 	@sed -n 's/^\([a-z0-9-]*\):.*## /\1|/p' Makefile | awk -F'|' '{printf "make %-14s%s\n", $$1, $$2}'
@@ -27,10 +29,11 @@ app: $(VENV)/.has-all ## open the app, or FILE=garden.fstk in it
 test: $(VENV)/.has-dev ## run the tests
 	$(BIN)/python -m pytest $(OPTIONS)
 
-lint: $(VENV)/.has-dev ## check style and types
+lint: $(VENV)/.has-dev $(NODE_TOOLS) ## check style and types
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	cd viewer && npm run --silent lint
 
 test-install: $(VENV)/.has-dev ## install the last commit as a wheel and by git URL, and run both
 	$(BIN)/python tests/tools/installed.py
@@ -48,6 +51,9 @@ bench: $(VENV)/.has-base $(FOCUSWEAVE) ## time STACKS="folder ..." against the y
 	@$(BIN)/python -m compileall -q focalfmt engine tools # as pip does on installing
 	@$(BIN)/python -m tools.bench --focusweave $(FOCUSWEAVE) $(OPTIONS) $(STACKS)
 
+viewer: $(NODE_TOOLS) ## format viewer/, and rebuild the web page from it
+	cd viewer && npm run --silent format && npm run --silent build
+
 graphs: $(VENV)/.has-dev ## rebuild the .onnx files from their Python source
 	$(BIN)/python -m engine.graphs
 
@@ -64,6 +70,9 @@ apk: $(VENV)/.has-apk ## build the Android package
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed: name one with make PYTHON=...")'
 	$(PYTHON) -m venv $(VENV)
+
+$(NODE_TOOLS): viewer/package-lock.json
+	cd viewer && npm ci --silent --ignore-scripts
 
 $(VENV)/.has-base: pyproject.toml | $(BIN)/pip
 	$(BIN)/python $(INSTALL) --editable .

@@ -83,6 +83,7 @@ def build_parser() -> Parser:
         refocus,
         study,
         validate,
+        viewer,
     )
 
     parser = Parser.for_command_line()
@@ -92,6 +93,7 @@ def build_parser() -> Parser:
         convert,
         refocus,
         export,
+        viewer,
         edit,
         info,
         validate,

@@ -137,6 +137,10 @@ def not_negative(text: str) -> float:
     return value
 
 
+def aperture(text: str) -> float | str:
+    return "auto" if text.strip().lower() == "auto" else not_negative(text)
+
+
 def count(text: str) -> int:
     if not (value := positive(text)).is_integer():
         raise argparse.ArgumentTypeError(f"must be a whole number, not {text}")

@@ -42,14 +42,14 @@ def run(options: arguments.Options) -> None:
         frames = options.inputs or _simulate(options.output / "burst")
         write(convert(frames, megapixels=options.megapixels), file)
         scene = focalfmt.read(file)
-        export = Export(scene, engine.Refocuser(scene), title=file.stem, aperture=2)
+        export = Export(scene, engine.Refocuser(scene), title=file.stem)
         origin = "frames" if options.inputs else "frames from a simulated camera"
         subtitle = (
             f"{scene.slices} {origin}, {scene.width} x {scene.height}, "
             f"kept in {console.file_size(file)}. Every picture is rendered from that file."
         )
         with console.progress() as progress, outputs.together() as add:
-            drawing, paging = console.part(progress, 0, 0.3), console.part(progress, 0.3, 1)
+            drawing, paging = console.part(progress, 0, 0.8), console.part(progress, 0.8, 1)
             pixels = showcase(export.refocuser, subtitle, partial(drawing, sheet.name))
             add(sheet, partial(save_picture, pixels, scene=scene))
             add(page, partial(write_page, export, progress=partial(paging, page.name)))

@@ -15,7 +15,7 @@ FILES = {
     "depth": ((".png",), "a 16-bit PNG in which 0 is slice 0 and 65535 the last slice"),
     "depth_jpeg": ((".jpg", ".jpeg"), "the all-in-focus JPEG, with its depth as GDepth metadata"),
     "sweep": ((".mp4", ".gif", ".webp"), "a focus pull, there and back: .mp4, .gif or .webp"),
-    "page": ((".html", ".htm"), "one self-contained HTML file in which a tap refocuses"),
+    "page": ((".html", ".htm"), "one HTML file that holds the viewer and this file"),
 }
 
 
@@ -39,16 +39,16 @@ def register(commands: arguments.Commands) -> None:
     add("--slices", type=Path, metavar="DIR", help="slice_000.png and so on, from near to far")
     add(
         "--aperture",
-        type=arguments.not_negative,
-        default=1.0,
+        type=arguments.aperture,
         metavar="A",
-        help="for the slices, the sweep and the page; default: 1, as shot",
+        help="a number, or auto; default: 1, as shot, for the slices and the sweep, "
+        "and the stored or automatic one for the page",
     )
     add(
         "--max-side",
         type=arguments.count,
         metavar="PIXELS",
-        help="default: full size, but screen size for the sweep and the page",
+        help="default: full size, but screen size for the sweep",
     )
     arguments.add_keep_location(parser)
     arguments.add_runtime(parser)

@@ -24,16 +24,18 @@ class Export:
     scene: Scene
     refocuser: Refocuser
     title: str
-    aperture: float
+    aperture: float | str | None = None  # by default as shot, but a page has its own
     max_side: int | None = None
     keep_location: bool = False
     notify: Notify = lambda line: None
 
+    def render(self, focus: float | str, max_side: int | None) -> np.ndarray:
+        aperture = 1 if self.aperture is None else self.aperture
+        return self.refocuser.render(focus, aperture, max_side=max_side)
+
     def view(self, focus: float | str, default_side: int) -> Image.Image:
         """An 8-bit picture for the screen, in the scene's own colour space."""
-        side = self.max_side or default_side
-        pixels = self.refocuser.render(focus, self.aperture, max_side=side)
-        return Image.fromarray(eight_bits(pixels))
+        return Image.fromarray(eight_bits(self.render(focus, self.max_side or default_side)))
 
     def depth_fractions(self, max_side: int | None) -> np.ndarray:
         """Depth from 0 at the nearest slice to 1 at the farthest."""

@@ -25,5 +25,5 @@ def write_depth(export: Export, path: Path, *, progress: Advance) -> None:
 
 
 def _write_view(export: Export, path: Path, focus: float | str) -> None:
-    pixels = export.refocuser.render(focus, export.aperture, max_side=export.max_side)
+    pixels = export.render(focus, export.max_side)
     save_picture(pixels, path, export.scene, keep_location=export.keep_location)

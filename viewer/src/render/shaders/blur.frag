@@ -1,0 +1,43 @@
+// Step 4, and the division of step 5. Taps go in opposite pairs, which share most of the work.
+uniform usampler2D sharp;
+uniform vec2 gridSize;
+uniform int blades;
+uniform vec2 normals[16];
+flat in vec4 cell, layer, kernel;
+out vec4 blurred; // light and area
+
+const float LEAST_KNOWN = 0.02;
+const float BRIGHTEST = 3e4; // within the range of a half float
+
+vec4 sum = vec4(0.0);
+float known = 0.0, total = 0.0;
+
+void gather(vec2 centre, float weight) {
+  vec2 mirrored = cell.zw - abs(mod(centre, 2.0 * cell.zw) - cell.zw);
+  uvec4 planes = texelFetch(sharp, ivec2(cell.xy + mirrored), 0);
+  vec2 shares = unpackUnorm2x16(planes.a);
+  sum += weight * vec4(uintBitsToFloat(planes.rgb), shares.x);
+  known += weight * shares.y;
+  total += weight;
+}
+
+void main() {
+  vec2 centre = floor(gl_FragCoord.xy - cell.xy) + 0.5, texel = layer.zw;
+  float radius = kernel.x, edge = kernel.y, outer = radius + 0.5 * edge;
+  vec2 shift = kernel.z * radius * (2.0 * centre / cell.zw - 1.0) * gridSize / length(gridSize);
+  gather(centre, clamp(0.5 + (radius - length(shift)) / edge, 1e-6, 1.0));
+  for (float y = 0.0; y * texel.y < outer; y++) {
+    float last = floor(sqrt(outer * outer - y * y * texel.y * texel.y) / texel.x);
+    for (float x = y > 0.0 ? -last : 1.0; x <= last; x++) {
+      vec2 u = vec2(x, y) * texel;
+      vec2 rho = vec2(sqrt(dot(u, u) + dot(shift, shift) + 2.0 * abs(dot(u, shift))));
+      for (int side = 0; side < blades; side++) {
+        rho = max(rho, dot(u, normals[side]) * vec2(1.0, -1.0));
+      }
+      vec2 weights = clamp(0.5 + (radius - (layer.y > 0.0 ? rho.yx : rho)) / edge, 0.0, 1.0);
+      gather(centre + vec2(x, y), weights.x);
+      gather(centre - vec2(x, y), weights.y);
+    }
+  }
+  blurred = clamp(sum / max(known, LEAST_KNOWN * total), -BRIGHTEST, BRIGHTEST);
+}
