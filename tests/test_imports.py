@@ -27,8 +27,9 @@ ENGINE = [
     "edit",
     "outputs",
     "pipeline",
+    "doctor",
 ]
-MAY_DRAW = {"render", "fit", "pack", "edit", "outputs", "pipeline"}
+MAY_DRAW = {"render", "fit", "pack", "edit", "outputs", "pipeline", "doctor"}
 
 
 def module_name(path):

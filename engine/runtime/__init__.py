@@ -72,6 +72,20 @@ def run(graph: str, /, **inputs: np.ndarray) -> list[np.ndarray]:
     return _runner(graph, _provider)({name: np.asarray(value) for name, value in inputs.items()})
 
 
+def load(graph: str) -> None:
+    """Make a graph ready to run, or raise what the runtime has against it."""
+    _runner(graph, _provider)
+
+
+def describe() -> str:
+    """Which ONNX Runtime runs the graphs, and on what."""
+    if binding := _binding():
+        return f"ONNX Runtime {binding.__version__}, {_provider}"
+    from engine.runtime import c_api
+
+    return f"ONNX Runtime {c_api.version()} through its C API, {_provider}"
+
+
 def parallel(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
     """`work` for every item, on all threads. Called from inside such work, it runs in line.
 

@@ -160,6 +160,10 @@ def available_providers() -> list[str]:
     return found
 
 
+def version() -> str:
+    return str(ctypes.CFUNCTYPE(c_char_p)(_entry_points()[1])().decode())
+
+
 def _readable(array: np.ndarray) -> np.ndarray:
     if array.dtype not in _ELEMENT_TYPES:
         raise TypeError(f"ONNX Runtime takes no arrays of {array.dtype}")
@@ -198,7 +202,8 @@ def _api() -> SimpleNamespace:
     return api
 
 
-def _function_table() -> Any:
+def _entry_points() -> list[int]:
+    """The addresses of GetApi and GetVersionString."""
     os.environ["ORT_DISABLE_TELEMETRY"] = "1"
     try:
         library = ctypes.CDLL(LIBRARY)
@@ -207,9 +212,13 @@ def _function_table() -> Any:
             f"ONNX Runtime is missing: install onnxruntime, or put {LIBRARY} on the loader's path"
         ) from error
     library.OrtGetApiBase.restype = ctypes.POINTER(_P)
-    get_api, get_version = library.OrtGetApiBase()[:2]
-    table = ctypes.CFUNCTYPE(ctypes.POINTER(_P), ctypes.c_uint32)(get_api)(API_VERSION)
+    return list(library.OrtGetApiBase()[:2])
+
+
+def _function_table() -> Any:
+    table = ctypes.CFUNCTYPE(ctypes.POINTER(_P), ctypes.c_uint32)(_entry_points()[0])(API_VERSION)
     if not table:
-        version = ctypes.CFUNCTYPE(c_char_p)(get_version)().decode()
-        raise ImportError(f"{LIBRARY} is version {version}, and 1.{API_VERSION} or later is needed")
+        raise ImportError(
+            f"{LIBRARY} is version {version()}, and 1.{API_VERSION} or later is needed"
+        )
     return table

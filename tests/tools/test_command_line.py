@@ -26,7 +26,9 @@ def python(code, *words, **settings):
 
 
 def test_every_command_is_listed():
-    expected = "demo convert refocus export viewer edit info validate evaluate capture app study"
+    expected = (
+        "demo convert refocus export viewer edit info validate evaluate capture app doctor study"
+    )
     assert " ".join(COMMANDS) == expected
 
 

@@ -76,6 +76,7 @@ def build_parser() -> Parser:
         capture,
         convert,
         demo,
+        doctor,
         edit,
         evaluate,
         export,
@@ -100,6 +101,7 @@ def build_parser() -> Parser:
         evaluate,
         capture,
         app,
+        doctor,
         study,
     ):
         command.register(commands)

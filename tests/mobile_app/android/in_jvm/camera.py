@@ -10,6 +10,7 @@ import pytest
 from PIL import Image
 
 from engine.cameras import CameraError, FixedFocus, PermissionRefused, android, open_camera, record
+from engine.doctor import cameras, software
 from engine.errors import Cancelled
 from engine.inputs import open_burst
 
@@ -184,6 +185,25 @@ def test_a_camera_that_cannot_be_used_says_why_and_is_given_back(
         open_camera("android", device=device)
     assert "\n" not in str(caught.value)
     assert phone.held() == 0
+
+
+def test_the_doctor_lists_every_camera_and_tries_those_that_sweep(new_phone, monkeypatch):
+    monkeypatch.setenv("ANDROID_PRIVATE", "somewhere")
+    phone = new_phone("limited", "room", "hides exposure lock")
+    report = "\n".join(map(str, [*software.system(), *cameras.examine()]))
+    for line in (
+        "system: Android 16 on Maker Fake phone",
+        "ok     android 0: front, 6.8 mm f/1.8, up to 8000x6000, level LIMITED, manual focus from",
+        "note   android 1: rear, 6.8 mm f/1.8, up to 8000x6000, level LIMITED, fixed focus",
+        "ok     android 2: 3 slices of 56 x 42",
+        "ok     android 2: subjects from 0.",
+        "note   android 2: larger sizes that it refused: 1",
+        "note   android 2: it never reports its exposure lock",
+    ):
+        assert line in report
+    assert ("FAILED" in report, phone.held()) == (False, 0)
+    phone.permitted = False
+    assert "FAILED android: this app may not use the camera" in str(next(cameras.examine()))
 
 
 def test_a_refused_permission(new_phone):
