@@ -43,11 +43,11 @@ export function footprints(from: number, to: number): Footprint[] {
   });
 }
 
-/** Fill `target` with the mean of `source` over each of its pixels, times `gain`. */
+/** Fill `target` with the mean of `source` over each of its pixels, or of `table` at its codes. */
 export function areaMean<Data extends Samples>(
   source: Plane,
   target: Plane<Data>,
-  gain = 1,
+  table?: Float32Array,
 ): Plane<Data> {
   const [from, to] = [source.data, target.data];
   const stride = from.length / source.height;
@@ -59,8 +59,9 @@ export function areaMean<Data extends Samples>(
   for (const down of footprints(source.height, target.height)) {
     row.fill(0);
     for (let y = 0; y < down.shares.length; y++) {
-      const [start, share] = [(down.first + y) * stride, down.shares[y] * gain];
-      for (let i = 0; i < stride; i++) row[i] += share * from[start + i];
+      const [start, share] = [(down.first + y) * stride, down.shares[y]];
+      if (table) for (let i = 0; i < stride; i++) row[i] += share * table[from[start + i]];
+      else for (let i = 0; i < stride; i++) row[i] += share * from[start + i];
     }
     for (const { first, shares } of across) {
       for (let channel = 0; channel < channels; channel++) {
@@ -82,7 +83,12 @@ export function resized(source: Plane, { width, height }: Size): Pixels {
   if (isSame && data instanceof Uint8Array) return { width, height, data };
   const channels = data.length / (source.width * source.height);
   const target = { width, height, data: new Uint8Array(width * height * channels) };
-  return areaMean(source, target, data instanceof Uint16Array ? 255 / 65535 : 1);
+  const isDeep = data instanceof Uint16Array;
+  return areaMean(
+    source,
+    target,
+    isDeep ? new Float32Array(65536).map((_, code) => code / 257) : undefined,
+  );
 }
 
 /** A table's value at a fractional index: linear between entries, and on past its ends. */

@@ -21,142 +21,406 @@ AUTHORS OR COPYRIGHT HOLDERS BE LIABLE FOR ANY CLAIM, DAMAGES OR OTHER
 LIABILITY, WHETHER IN AN ACTION OF CONTRACT, TORT OR OTHERWISE, ARISING FROM,
 OUT OF OR IN CONNECTION WITH THE SOFTWARE OR THE USE OR OTHER DEALINGS IN
 THE SOFTWARE.*/
-"use strict";(()=>{var H=class extends Error{constructor(n,r,o){super(`${n}: ${r==="/"?"the file":r} ${o}`);this.rule=n;this.member=r}rule;member;name="FormatError"};function x(t,e,n,r){if(!t)throw new H(e,n,r)}var V=Number.POSITIVE_INFINITY,lr=1e5;function S(t,e){x(t,"structure","/",`has a malformed ${e}`)}var E=class{constructor(e){this.bytes=e}bytes;at=0;get left(){return this.bytes.length-this.at}take(e,n=1){
-S(e<=this.left,"field, which runs past its end");let r=this.at;return this.at=Math.min(r+Math.ceil(e/n)*n,this.bytes.length),this.bytes.subarray(r,r+e)}skip(e){return this.take(e),this}uint(e){let n=this.
-take(e).reduceRight((r,o)=>r*256+o,0);return n>=2**64?V:n}uints(e,n){return Array.from({length:e},()=>this.uint(n))}expect(e,n){let r=String.fromCharCode(...this.take(4));return S(r===e&&this.uint(1)===
-n,`${e} structure`),this}},ue=class{constructor(e){this.bytes=e}bytes;ends=new Map;structures=0;peek(e,n){return S(e+n<=this.bytes.length,"address, outside the file"),new E(this.bytes.subarray(e,e+n))}claim(e,n){
-let r=this.peek(e,n);return S(!this.ends.has(e),"structure, which is used twice"),this.ends.set(e,e+n),this.count(),r}count(){this.checkCount(++this.structures)}checkCount(e){x(e<=lr,"file-size","/","\
-has too many HDF5 structures")}checkOverlaps(){let e=0;for(let[n,r]of[...this.ends].sort(([o],[i])=>o-i))S(n>=e,"structure, which overlaps another"),e=r}},ur=256;function j(t){return new TextDecoder().
-decode(t.subarray(0,ur)).split("\0")[0]}function L(t){return t.reduce((e,n)=>e*n,1)}var k={dataspace:1,linkInfo:2,datatype:3,fillValue:5,link:6,externalFiles:7,layout:8,filters:11,attribute:12,continuation:16,symbolTable:17},R={gzip:1,shuffle:2,fletcher32:3},hr=[R.shuffle,R.gzip,R.fletcher32],
-fr=2,pr=32,dr={4:"31,23,8,23,127",8:"63,52,11,52,1023"},Z=class{messages=[];constructor(e,n){let r=e.claim(n,16);S(r.uint(1)===1,"object header");let o=r.skip(1).uint(2),i=[e.claim(n+16,r.skip(4).uint(
-4))];for(let s of i)for(;s.left;){e.count();let[a,c,l]=[s.uint(2),s.uint(2),s.uint(1)];S(c%8===0&&!(l&fr),"message");let u=s.skip(3).take(c);if(this.messages.push({kind:a,body:u}),a===k.continuation){
-let h=new E(u);i.push(e.claim(h.uint(8),h.uint(8)))}}S(this.messages.length===o,"object header")}all(e){return this.messages.filter(n=>n.kind===e).map(({body:n})=>new E(n))}one(e){let n=this.all(e);return S(
-n.length<=1,"object header, which repeats a message"),n[0]}};function he(t){let[e,n,r]=[t.uint(1)&15,t.uint(3),t.uint(4)],o=()=>!(n&1)&&t.uint(2)===0&&t.uint(2)===8*r,i="other";if(e===0&&[1,2,4,8].includes(
-r)&&o())i=`${n&8?"int":"uint"}${8*r}`;else if(e===1&&(n&112)===32&&o()){let[s,a,c,l]=t.uints(4,1),u=[n>>8,s,a,l,t.uint(4)];c===0&&u.join()===dr[r]&&(i=`float${8*r}`)}else e===3?i="text":e===9&&(n&15)===
-1&&(i="variable text");return{name:i,size:r}}function fe(t){let[e,n,r]=t.uints(3,1);S(e===1&&n<=pr,"dataspace");let o=t.skip(5).uints(n,8);return{shape:o,isFixed:!(r&1)||o.every(i=>i===t.uint(8))}}function ot(t,e,n){
-if(!t)return[];let[r,o]=t.uints(2,1);S(r===1,"filter list"),t.skip(6);let i=hr;return Array.from({length:o},()=>{let[s,a,,c]=t.uints(4,2);x(i.includes(s),"filters",e,"uses a filter that is not allowed\
- there"),i=i.slice(i.indexOf(s)+1),t.take(a,8);let l=new E(t.take(4*c,8));return S(s!==R.shuffle||l.uint(4)===n,"shuffle filter"),s})}function st(t,e,n){let r=new Map;for(let o of e.all(k.attribute)){let[i,s]=o.uints(2,1);S(i>=1&&i<=3&&(i===1||!s),"attribute");let a=o.uints(3,2);i===3&&o.skip(1);let[c,l,u]=a.map(p=>o.take(p,i===1?8:
-1));if(!n.includes(j(c)))continue;S(!r.has(j(c)),"object header, which repeats an attribute");let h=fe(new E(u)).shape.length===0;r.set(j(c),h?mr(t,new E(l),o):{type:"other"})}return r}function mr(t,e,n){
-let{name:r,size:o}=he(e),i=n.take(o);if(r.endsWith("text"))return{type:"text",value:j(r==="text"?i:xr(t,new E(i))).replace(/ +$/,"")};if(r.startsWith("float")){let c=new DataView(i.buffer,i.byteOffset);
-return{type:"real",value:o===4?c.getFloat32(0,!0):c.getFloat64(0,!0)}}if(r==="other")return{type:"other"};let s=i.reduceRight((c,l)=>(c<<8n)+BigInt(l),0n);return{type:"integer",value:Number(r.startsWith(
-"int")?BigInt.asIntN(8*o,s):s)}}function xr(t,e){let[n,r,o]=[e.uint(4),e.uint(8),e.uint(4)];if(!n)return new Uint8Array;let i=t.peek(r,16).expect("GCOL",1).skip(3).uint(8),s=t.peek(r,i).skip(16);for(let a=1;;a++){
-t.checkCount(a);let c=s.uint(2);S(c,"global heap");let l=s.take(s.skip(6).uint(8),8);if(c===o)return new E(l).take(n)}}var pe={group:0,chunks:1},Pe=24;function de(t,e,n,r){let o=[],i=[{address:e}];for(let s of i){let a=t.peek(s.address,Pe).expect("TREE",n),[c,l]=[a.uint(1),a.uint(2)];S(c===(s.level??c),"B-tree");let u=Pe+
-l*(r+8)+r,h=t.claim(s.address,u).skip(Pe);for(let p=0;p<l;p++){let[d,m]=[new E(h.take(r)),h.uint(8)];c?i.push({address:m,level:c-1}):o.push({key:d,address:m})}t.checkCount(i.length+o.length)}return o}var Q={compact:0,contiguous:1,chunked:2,virtual:3};function it(t,e,n){x(!e.one(k.externalFiles),"external-storage",n,"is kept in another file");let[r,o,i]=[k.layout,k.datatype,k.dataspace].map(f=>e.one(
-f));S(r&&o&&i,"dataset");let[s,a]=r.uints(2,1);x(a!==Q.virtual,"virtual",n,"is a virtual dataset"),S(s===3&&a<=Q.chunked,"layout"),S((e.one(k.fillValue)?.uint(1)??2)===2,"fill value");let c=he(o),{shape:l,
-isFixed:u}=fe(i),h=ot(e.one(k.filters),n,c.size),p={name:n,type:c,shape:l,isPlain:u&&a!==Q.compact};if(a===Q.chunked)return{...p,...br(t,r,p,h)};S(!h.length,"dataset, which has filters but no chunks");
-let d=a===Q.contiguous?r.uint(8):V;if(d===V)return{...p,chunks:[]};let{bytes:m}=t.claim(d,r.uint(8));return S(m.length===L(l)*c.size,"contiguous dataset"),{...p,chunks:[{origin:l.map(()=>0),bytes:m,filters:[]}]}}
-function br(t,e,{shape:n,type:r},o){let i=e.uint(1)-1;S(i===n.length,"layout");let s=e.uint(8),a=e.uints(i,4);S(L(a)>0&&e.uint(4)===r.size,"layout");let c=s===V?[]:de(t,s,pe.chunks,16+8*i),l=new Set,u=c.
-map(({key:h,address:p})=>{let[d,m]=h.uints(2,4),f=h.uints(i,8),b=f.every((v,w)=>v<n[w]&&v%a[w]===0);S(b&&!l.has(f.join()),"chunk index"),l.add(f.join());let y=o.filter((v,w)=>!(m&1<<w));return{origin:f,
-bytes:t.claim(p,d).bytes,filters:y}});return{chunkShape:a,chunks:u}}var lt=[137,72,68,70,13,10,26,10],at=96,gr=2**31,ct=40,yr=2;function wr(t){let e=lt.every((n,r)=>t[r]===n);x(e,"signature","/","is not a .fstk file")}var me=class{space;root;linked=new Set;constructor(e){
-wr(e),x(e.length>=at,"complete","/","is cut short");let n=new E(e).skip(lt.length),[r,,,,,o,i]=n.uints(8,1),[s,,a,c,,l]=n.skip(8).uints(6,8);x(!r&&o===8&&i===8&&!s&&c===V,"superblock","/","has another\
- HDF5 layout"),x(a<=gr,"file-size","/","is larger than 2 GiB"),x(a<=e.length,"complete","/","is cut short"),this.space=new ue(e.subarray(0,a)),this.space.claim(0,at),this.root=new Z(this.space,l),this.
-linked.add(l)}attributes(e){return st(this.space,this.root,e)}survey(){let e=new Map,n=[{group:this.root,owner:"/"}];for(let{group:r,owner:o}of n)for(let[i,s]of this.links(r,o)){let a=r===this.root?i:
-o;x(!this.linked.has(s),"links",a,"is a second name for an object"),this.linked.add(s);let c=new Z(this.space,s),l=c.one(k.symbolTable)||c.one(k.linkInfo);l&&n.push({group:c,owner:a});let u=l?null:it(
-this.space,c,a);r===this.root&&e.set(i,u)}return this.space.checkOverlaps(),e}links(e,n){let r=e.one(k.symbolTable),o=e.one(k.linkInfo)||e.all(k.link).length;x(r&&!o,"links",n,"has links that are not \
-in a symbol table");let[i,s]=r.uints(2,8),[a,,c]=this.space.claim(s,32).expect("HEAP",0).skip(3).uints(3,8),l=this.space.claim(c,a).bytes;return de(this.space,i,pe.group,8).flatMap(({address:u})=>{let h=this.
-space.peek(u,8).expect("SNOD",1).skip(1).uint(2),p=this.space.claim(u,8+h*ct).skip(8);return Array.from({length:h},()=>{this.space.count();let d=new E(p.take(ct)),[m,f]=d.uints(2,8);S(m<a,"link");let b=j(
-l.subarray(m));return x(d.uint(4)!==yr,"links",b,"is a soft link"),[b,f]})})}};var Sr=64*2**20,Ar=1032,ut=16384,ht="has a chunk that does not unpack to its declared size";function ft({name:t,type:e,shape:n,isPlain:r,chunkShape:o,chunks:i}){x(r,"storage",t,"is compact, or has a s\
-hape that may grow");let s=o??n,a=L(s)*e.size;x(!o||a<=Sr,"chunk-size",t,"has chunks of over 64 MiB");let c=L(n.map((u,h)=>Math.ceil(u/s[h])));x(i.length===c,"written",t,"is not wholly stored");let l=({
-bytes:u,filters:h})=>u.length*(h.includes(R.gzip)?Ar:1)>=a;x(i.every(l),"chunk-data",t,ht)}async function pt({name:t,type:e,shape:n,chunkShape:r,chunks:o}){let i=r??n,s=L(i)*e.size,a=new Uint8Array(L(
-n)*e.size);for(let{origin:c,bytes:l,filters:u}of o){let h=u.includes(R.fletcher32)?l.subarray(0,-4):l;u.includes(R.gzip)&&(h=await vr(h,s)),x(h?.length===s,"chunk-data",t,ht),u.includes(R.shuffle)&&(h=
-_r(h,e.size)),Er(h,i,c,a,n,e.size)}return a}async function vr(t,e){let n=0,o=new ReadableStream({pull(a){n<t.length?a.enqueue(t.slice(n,n+ut)):a.close(),n+=ut}}).pipeThrough(new DecompressionStream("d\
-eflate")).getReader(),i=new Uint8Array(e),s=0;try{for(let a=await o.read();!a.done;a=await o.read())i.set(a.value,s),s+=a.value.length}catch{return await o.cancel().catch(()=>{}),null}return i.subarray(
-0,s)}function _r(t,e){if(e===1)return t;let n=new Uint8Array(t.length),r=0;for(let o=0;o<e;o++)for(let i=o;i<n.length;i+=e)n[i]=t[r++];return n}function Er(t,e,n,r,o,i){let s=h=>h.map((p,d)=>L(h.slice(
-d+1))*i),[a,c]=[s(e),s(o)],l=o.length-1;for(;l>0&&e[l]===o[l];)l--;let u=(h,p,d)=>{let m=Math.min(e[h],o[h]-n[h]),f=d+n[h]*c[h];if(h===l)r.set(t.subarray(p,p+m*a[h]),f);else for(let b=0;b<m;b++)u(h+1,
-p+b*a[h],f+b*c[h])};u(0,0,0)}var C={sof0:192,sof1:193,soi:216,eoi:217,sos:218,app1:225,app2:226},kr=[196,200],Tr=255,Ir=2**21,De=65519;function dt(t,e){let n=i=>x(i,"jpeg",e,"is not a whole JPEG stream"),r=(i,s)=>t[i]===255&&t[i+
-1]===s;n(r(0,C.soi)&&r(t.length-2,C.eoi));let o=[];for(let i=2;;){let[s,a]=[t[i+1],256*t[i+2]+t[i+3]],c=s>=192&&s<255&&(s<208||s>C.eoi);if(n(t[i]===255&&c&&a>=2&&o.length<Tr),s===C.sos)return[...o,{marker:s,
-bytes:t.subarray(i)}];o.push({marker:s,bytes:t.subarray(i,i+2+a)}),i+=2+a}}function ee(t,e){let n=dt(t,e),r=n.filter(({marker:a})=>a>>4===12&&!kr.includes(a));x(r.length===1&&r[0].marker<=C.sof1,"jpeg",
-e,"is not sequential");let[o,i]=[r[0].bytes,n[n.length-1].bytes],s=o[4]===8&&o[9]===3&&i[4]===3;return x(s,"jpeg",e,"does not have three interleaved components of 8 bits"),{height:256*o[5]+o[6],width:256*
-o[7]+o[8]}}function Ce(t,e=new Uint8Array){let n=Math.ceil(e.length/De),r=Array.from({length:n},(a,c)=>{let l=e.subarray(c*De,(c+1)*De),u=l.length+16;return[Uint8Array.of(255,C.app2,u>>8,u&255),"ICC_P\
-ROFILE\0",Uint8Array.of(c+1,n),l]}),o=dt(t,"/").filter(({marker:a})=>a!==C.app1&&a!==C.app2).map(({bytes:a})=>a),[i,...s]=o;return new Blob([t.subarray(0,2),i,...r.flat(),...s],{type:"image/jpeg"})}async function Ue(t,e,n){
-let{width:r,height:o}=n,i=ee(t,e),a=i.width===r&&i.height===o?{}:{resizeWidth:r,resizeHeight:o},c=await createImageBitmap(Ce(t),{...a,resizeQuality:"high"}).catch(()=>{throw new H("jpeg",e,"does not d\
-ecode")});try{let l=Math.min(o,Math.ceil(Ir/r)),u=new OffscreenCanvas(r,l).getContext("2d",{willReadFrequently:!0});if(!u)throw new RangeError("no memory is left for a canvas");let h=new Uint8Array(3*
-r*o);for(let p=0,d=0;p<o;p+=l){u.clearRect(0,0,r,l),u.drawImage(c,0,-p);let m=u.getImageData(0,0,r,Math.min(l,o-p)).data;x(m[m.length-1],"jpeg",e,"does not decode");for(let f=0;f<m.length;f+=4)h[d++]=
-m[f],h[d++]=m[f+1],h[d++]=m[f+2]}return{width:r,height:o,data:h}}finally{c.close()}}function T(t,e,n){return Math.min(Math.max(t,e),n)}function W({width:t,height:e},n,r=1/0){let o=Math.min(1,n/Math.max(t,e),Math.sqrt(r/(t*e))),i=s=>Math.max(1,Math.round(s*o));return{width:i(t),height:i(
-e)}}function te(t,e){return Array.from({length:e},(n,r)=>{let[o,i]=[r*t/e,(r+1)*t/e],s=Math.floor(o),a=(c,l)=>(Math.min(i,s+l+1)-Math.max(o,s+l))/(i-o);return{first:s,shares:Array.from({length:Math.ceil(
-i)-s},a)}})}function Oe(t,e,n=1){let[r,o]=[t.data,e.data],i=r.length/t.height,s=i/t.width,a=o instanceof Float32Array?0:.5,c=te(t.width,e.width),l=new Float32Array(i),u=0;for(let h of te(t.height,e.height)){
-l.fill(0);for(let p=0;p<h.shares.length;p++){let[d,m]=[(h.first+p)*i,h.shares[p]*n];for(let f=0;f<i;f++)l[f]+=m*r[d+f]}for(let{first:p,shares:d}of c)for(let m=0;m<s;m++){let f=a;for(let b=0;b<d.length;b++)
-f+=d[b]*l[(p+b)*s+m];o[u++]=f}}return e}function X(t,{width:e,height:n}){let{data:r}=t;if(e===t.width&&n===t.height&&r instanceof Uint8Array)return{width:e,height:n,data:r};let i=r.length/(t.width*t.height),
-s={width:e,height:n,data:new Uint8Array(e*n*i)};return Oe(t,s,r instanceof Uint16Array?255/65535:1)}function _(t,e){let n=T(Math.floor(e),0,t.length-2);return t[n]+(e-n)*(t[n+1]-t[n])}function re({width:t,height:e}){return Math.ceil(t/16)*Math.ceil(e/16)}function $(t){return{width:16*Math.min(t,64),height:16*Math.ceil(t/64)}}function mt(t,e){let[n,r,o]=[t>>8,t>>4&15,t&15];return(16*
-Math.floor(n/64)+r)*e.width+16*(n%64)+o}function K(t,{width:e,height:n},r){let o=Math.ceil(e/16);t.forEach((i,s)=>{let[a,c]=[16*(i%o),16*Math.floor(i/o)],[l,u]=[Math.min(16,e-a),Math.min(16,n-c)];for(let h=0;h<
-u;h++)for(let p=0;p<l;p++)r((c+h)*e+a+p,(s*16+h)*16+p)})}function Br(t){return t instanceof Uint8Array||ArrayBuffer.isView(t)&&t.constructor.name==="Uint8Array"}function ne(t,...e){if(!Br(t))throw new Error("Uint8Array expected");if(e.length>0&&!e.includes(t.length))throw new Error("Uint8Array expected of length "+e+", got length="+t.length)}function ze(t,e=!0){if(t.destroyed)throw new Error("Hash instance has been destroyed");if(e&&t.finished)throw new Error("Hash#digest() has already been called")}function xt(t,e){ne(t);let n=e.outputLen;
-if(t.length<n)throw new Error("digestInto() expects output buffer of length at least "+n)}function oe(...t){for(let e=0;e<t.length;e++)t[e].fill(0)}function be(t){return new DataView(t.buffer,t.byteOffset,t.byteLength)}function B(t,e){return t<<32-e|t>>>e}var Mr=typeof Uint8Array.from([]).toHex=="function"&&typeof Uint8Array.fromHex=="function",Fr=Array.from({length:256},(t,e)=>e.toString(16).padStart(2,"0"));function bt(t){if(ne(t),Mr)return t.toHex();
-let e="";for(let n=0;n<t.length;n++)e+=Fr[t[n]];return e}function Lr(t){if(typeof t!="string")throw new Error("string expected");return new Uint8Array(new TextEncoder().encode(t))}function Ne(t){return typeof t=="string"&&(t=Lr(t)),ne(t),t}var xe=class{};function gt(t){let e=r=>t().update(Ne(r)).digest(),n=t();return e.outputLen=n.outputLen,e.blockLen=n.blockLen,e.create=()=>t(),e}function Rr(t,e,n,r){if(typeof t.setBigUint64=="function")return t.setBigUint64(e,n,r);let o=BigInt(32),i=BigInt(4294967295),s=Number(n>>o&i),a=Number(n&i),c=r?4:0,l=r?0:4;t.setUint32(e+c,s,r),t.setUint32(
-e+l,a,r)}function yt(t,e,n){return t&e^~t&n}function wt(t,e,n){return t&e^t&n^e&n}var ge=class extends xe{constructor(e,n,r,o){super(),this.finished=!1,this.length=0,this.pos=0,this.destroyed=!1,this.
-blockLen=e,this.outputLen=n,this.padOffset=r,this.isLE=o,this.buffer=new Uint8Array(e),this.view=be(this.buffer)}update(e){ze(this),e=Ne(e),ne(e);let{view:n,buffer:r,blockLen:o}=this,i=e.length;for(let s=0;s<
-i;){let a=Math.min(o-this.pos,i-s);if(a===o){let c=be(e);for(;o<=i-s;s+=o)this.process(c,s);continue}r.set(e.subarray(s,s+a),this.pos),this.pos+=a,s+=a,this.pos===o&&(this.process(n,0),this.pos=0)}return this.
-length+=e.length,this.roundClean(),this}digestInto(e){ze(this),xt(e,this),this.finished=!0;let{buffer:n,view:r,blockLen:o,isLE:i}=this,{pos:s}=this;n[s++]=128,oe(this.buffer.subarray(s)),this.padOffset>
-o-s&&(this.process(r,0),s=0);for(let h=s;h<o;h++)n[h]=0;Rr(r,o-8,BigInt(this.length*8),i),this.process(r,0);let a=be(e),c=this.outputLen;if(c%4)throw new Error("_sha2: outputLen should be aligned to 3\
-2bit");let l=c/4,u=this.get();if(l>u.length)throw new Error("_sha2: outputLen bigger than state");for(let h=0;h<l;h++)a.setUint32(4*h,u[h],i)}digest(){let{buffer:e,outputLen:n}=this;this.digestInto(e);
-let r=e.slice(0,n);return this.destroy(),r}_cloneInto(e){e||(e=new this.constructor),e.set(...this.get());let{blockLen:n,buffer:r,length:o,finished:i,destroyed:s,pos:a}=this;return e.destroyed=s,e.finished=
-i,e.length=o,e.pos=a,o%n&&e.buffer.set(r),e}clone(){return this._cloneInto()}},P=Uint32Array.from([1779033703,3144134277,1013904242,2773480762,1359893119,2600822924,528734635,1541459225]);var Pr=Uint32Array.from([1116352408,1899447441,3049323471,3921009573,961987163,1508970993,2453635748,2870763221,3624381080,310598401,607225278,1426881987,1925078388,2162078206,2614888103,3248222580,3835390401,
+"use strict";(()=>{var W=class extends Error{constructor(r,n,o){super(`${r}: ${n==="/"?"the file":n} ${o}`);this.rule=r;this.member=n}rule;member;name="FormatError"};function g(t,e,r,n){if(!t)throw new W(e,r,n)}var X=Number.POSITIVE_INFINITY,Or=1e5;function S(t,e){g(t,"structure","/",`has a malformed ${e}`)}var T=class{constructor(e){this.bytes=e}bytes;at=0;get left(){return this.bytes.length-this.at}take(e,r=1){
+S(e<=this.left,"field, which runs past its end");let n=this.at;return this.at=Math.min(n+Math.ceil(e/r)*r,this.bytes.length),this.bytes.subarray(n,n+e)}skip(e){return this.take(e),this}uint(e){let r=this.
+take(e).reduceRight((n,o)=>n*256+o,0);return r>=2**64?X:r}uints(e,r){return Array.from({length:e},()=>this.uint(r))}expect(e,r){let n=String.fromCharCode(...this.take(4));return S(n===e&&this.uint(1)===
+r,`${e} structure`),this}},de=class{constructor(e){this.bytes=e}bytes;ends=new Map;structures=0;peek(e,r){return S(e+r<=this.bytes.length,"address, outside the file"),new T(this.bytes.subarray(e,e+r))}claim(e,r){
+let n=this.peek(e,r);return S(!this.ends.has(e),"structure, which is used twice"),this.ends.set(e,e+r),this.count(),n}count(){this.checkCount(++this.structures)}checkCount(e){g(e<=Or,"file-size","/","\
+has too many HDF5 structures")}checkOverlaps(){let e=0;for(let[r,n]of[...this.ends].sort(([o],[s])=>o-s))S(r>=e,"structure, which overlaps another"),e=n}},Cr=256;function K(t){return new TextDecoder().
+decode(t.subarray(0,Cr)).split("\0")[0]}function R(t){return t.reduce((e,r)=>e*r,1)}var F={dataspace:1,linkInfo:2,datatype:3,fillValue:5,link:6,externalFiles:7,layout:8,filters:11,attribute:12,continuation:16,symbolTable:17},D={gzip:1,shuffle:2,fletcher32:3},Ur=[D.shuffle,D.gzip,D.fletcher32],
+zr=2,Nr=32,Gr={4:"31,23,8,23,127",8:"63,52,11,52,1023"},ne=class{messages=[];constructor(e,r){let n=e.claim(r,16);S(n.uint(1)===1,"object header");let o=n.skip(1).uint(2),s=[e.claim(r+16,n.skip(4).uint(
+4))];for(let i of s)for(;i.left;){e.count();let[a,c,l]=[i.uint(2),i.uint(2),i.uint(1)];S(c%8===0&&!(l&zr),"message");let h=i.skip(3).take(c);if(this.messages.push({kind:a,body:h}),a===F.continuation){
+let u=new T(h);s.push(e.claim(u.uint(8),u.uint(8)))}}S(this.messages.length===o,"object header")}all(e){return this.messages.filter(r=>r.kind===e).map(({body:r})=>new T(r))}one(e){let r=this.all(e);return S(
+r.length<=1,"object header, which repeats a message"),r[0]}};function pe(t){let[e,r,n]=[t.uint(1)&15,t.uint(3),t.uint(4)],o=()=>!(r&1)&&t.uint(2)===0&&t.uint(2)===8*n,s="other";if(e===0&&[1,2,4,8].includes(
+n)&&o())s=`${r&8?"int":"uint"}${8*n}`;else if(e===1&&(r&112)===32&&o()){let[i,a,c,l]=t.uints(4,1),h=[r>>8,i,a,l,t.uint(4)];c===0&&h.join()===Gr[n]&&(s=`float${8*n}`)}else e===3?s="text":e===9&&(r&15)===
+1&&(s="variable text");return{name:s,size:n}}function me(t){let[e,r,n]=t.uints(3,1);S(e===1&&r<=Nr,"dataspace");let o=t.skip(5).uints(r,8);return{shape:o,isFixed:!(n&1)||o.every(s=>s===t.uint(8))}}function lt(t,e,r){
+if(!t)return[];let[n,o]=t.uints(2,1);S(n===1,"filter list"),t.skip(6);let s=Ur;return Array.from({length:o},()=>{let[i,a,,c]=t.uints(4,2);g(s.includes(i),"filters",e,"uses a filter that is not allowed\
+ there"),s=s.slice(s.indexOf(i)+1),t.take(a,8);let l=new T(t.take(4*c,8));return S(i!==D.shuffle||l.uint(4)===r,"shuffle filter"),i})}function ht(t,e,r){let n=new Map;for(let o of e.all(F.attribute)){let[s,i]=o.uints(2,1);S(s>=1&&s<=3&&(s===1||!i),"attribute");let a=o.uints(3,2);s===3&&o.skip(1);let[c,l,h]=a.map(f=>o.take(f,s===1?8:
+1));if(!r.includes(K(c)))continue;S(!n.has(K(c)),"object header, which repeats an attribute");let u=me(new T(h)).shape.length===0;n.set(K(c),u?Hr(t,new T(l),o):{type:"other"})}return n}function Hr(t,e,r){
+let{name:n,size:o}=pe(e),s=r.take(o);if(n.endsWith("text"))return{type:"text",value:K(n==="text"?s:Vr(t,new T(s))).replace(/ +$/,"")};if(n.startsWith("float")){let c=new DataView(s.buffer,s.byteOffset);
+return{type:"real",value:o===4?c.getFloat32(0,!0):c.getFloat64(0,!0)}}if(n==="other")return{type:"other"};let i=s.reduceRight((c,l)=>(c<<8n)+BigInt(l),0n);return{type:"integer",value:Number(n.startsWith(
+"int")?BigInt.asIntN(8*o,i):i)}}function Vr(t,e){let[r,n,o]=[e.uint(4),e.uint(8),e.uint(4)];if(!r)return new Uint8Array;let s=t.peek(n,16).expect("GCOL",1).skip(3).uint(8),i=t.peek(n,s).skip(16);for(let a=1;;a++){
+t.checkCount(a);let c=i.uint(2);S(c,"global heap");let l=i.take(i.skip(6).uint(8),8);if(c===o)return new T(l).take(r)}}var be={group:0,chunks:1},ze=24;function xe(t,e,r,n){let o=[],s=[{address:e}];for(let i of s){let a=t.peek(i.address,ze).expect("TREE",r),[c,l]=[a.uint(1),a.uint(2)];S(c===(i.level??c),"B-tree");let h=ze+
+l*(n+8)+n,u=t.claim(i.address,h).skip(ze);for(let f=0;f<l;f++){let[p,m]=[new T(u.take(n)),u.uint(8)];c?s.push({address:m,level:c-1}):o.push({key:p,address:m})}t.checkCount(s.length+o.length)}return o}var oe={compact:0,contiguous:1,chunked:2,virtual:3};function ut(t,e,r){g(!e.one(F.externalFiles),"external-storage",r,"is kept in another file");let[n,o,s]=[F.layout,F.datatype,F.dataspace].map(d=>e.one(
+d));S(n&&o&&s,"dataset");let[i,a]=n.uints(2,1);g(a!==oe.virtual,"virtual",r,"is a virtual dataset"),S(i===3&&a<=oe.chunked,"layout"),S((e.one(F.fillValue)?.uint(1)??2)===2,"fill value");let c=pe(o),{shape:l,
+isFixed:h}=me(s),u=lt(e.one(F.filters),r,c.size),f={name:r,type:c,shape:l,isPlain:h&&a!==oe.compact};if(a===oe.chunked)return{...f,...jr(t,n,f,u)};S(!u.length,"dataset, which has filters but no chunks");
+let p=a===oe.contiguous?n.uint(8):X;if(p===X)return{...f,chunks:[]};let{bytes:m}=t.claim(p,n.uint(8));return S(m.length===R(l)*c.size,"contiguous dataset"),{...f,chunks:[{origin:l.map(()=>0),bytes:m,filters:[]}]}}
+function jr(t,e,{shape:r,type:n},o){let s=e.uint(1)-1;S(s===r.length,"layout");let i=e.uint(8),a=e.uints(s,4);S(R(a)>0&&e.uint(4)===n.size,"layout");let c=i===X?[]:xe(t,i,be.chunks,16+8*s),l=new Set,h=c.
+map(({key:u,address:f})=>{let[p,m]=u.uints(2,4),d=u.uints(s,8),b=d.every((w,v)=>w<r[v]&&w%a[v]===0);S(b&&!l.has(d.join()),"chunk index"),l.add(d.join());let x=o.filter((w,v)=>!(m&1<<v));return{origin:d,
+bytes:t.claim(f,p).bytes,filters:x}});return{chunkShape:a,chunks:h}}var pt=[137,72,68,70,13,10,26,10],ft=96,Wr=2**31,dt=40,Xr=2;function Kr(t){let e=pt.every((r,n)=>t[n]===r);g(e,"signature","/","is not a .fstk file")}var ge=class{space;root;linked=new Set;constructor(e){
+Kr(e),g(e.length>=ft,"complete","/","is cut short");let r=new T(e).skip(pt.length),[n,,,,,o,s]=r.uints(8,1),[i,,a,c,,l]=r.skip(8).uints(6,8);g(!n&&o===8&&s===8&&!i&&c===X,"superblock","/","has another\
+ HDF5 layout"),g(a<=Wr,"file-size","/","is larger than 2 GiB"),g(a<=e.length,"complete","/","is cut short"),this.space=new de(e.subarray(0,a)),this.space.claim(0,ft),this.root=new ne(this.space,l),this.
+linked.add(l)}attributes(e){return ht(this.space,this.root,e)}survey(){let e=new Map,r=[{group:this.root,owner:"/"}];for(let{group:n,owner:o}of r)for(let[s,i]of this.links(n,o)){let a=n===this.root?s:
+o;g(!this.linked.has(i),"links",a,"is a second name for an object"),this.linked.add(i);let c=new ne(this.space,i),l=c.one(F.symbolTable)||c.one(F.linkInfo);l&&r.push({group:c,owner:a});let h=l?null:ut(
+this.space,c,a);n===this.root&&e.set(s,h)}return this.space.checkOverlaps(),e}links(e,r){let n=e.one(F.symbolTable),o=e.one(F.linkInfo)||e.all(F.link).length;g(n&&!o,"links",r,"has links that are not \
+in a symbol table");let[s,i]=n.uints(2,8),[a,,c]=this.space.claim(i,32).expect("HEAP",0).skip(3).uints(3,8),l=this.space.claim(c,a).bytes;return xe(this.space,s,be.group,8).flatMap(({address:h})=>{let u=this.
+space.peek(h,8).expect("SNOD",1).skip(1).uint(2),f=this.space.claim(h,8+u*dt).skip(8);return Array.from({length:u},()=>{this.space.count();let p=new T(f.take(dt)),[m,d]=p.uints(2,8);S(m<a,"link");let b=K(
+l.subarray(m));return g(p.uint(4)!==Xr,"links",b,"is a soft link"),[b,d]})})}};var $r=64*2**20,qr=1032,mt=16384,bt="has a chunk that does not unpack to its declared size";function xt({name:t,type:e,shape:r,isPlain:n,chunkShape:o,chunks:s}){g(n,"storage",t,"is compact, or has a s\
+hape that may grow");let i=o??r,a=R(i)*e.size;g(!o||a<=$r,"chunk-size",t,"has chunks of over 64 MiB");let c=R(r.map((h,u)=>Math.ceil(h/i[u])));g(s.length===c,"written",t,"is not wholly stored");let l=({
+bytes:h,filters:u})=>h.length*(u.includes(D.gzip)?qr:1)>=a;g(s.every(l),"chunk-data",t,bt)}async function gt({name:t,type:e,shape:r,chunkShape:n,chunks:o}){let s=n??r,i=R(s)*e.size,a=new Uint8Array(R(
+r)*e.size);for(let{origin:c,bytes:l,filters:h}of o){let u=h.includes(D.fletcher32)?l.subarray(0,-4):l;h.includes(D.gzip)&&(u=await Yr(u,i)),g(u?.length===i,"chunk-data",t,bt),h.includes(D.shuffle)&&(u=
+Jr(u,e.size)),Qr(u,s,c,a,r,e.size)}return a}async function Yr(t,e){let r=0,o=new ReadableStream({pull(a){r<t.length?a.enqueue(t.slice(r,r+mt)):a.close(),r+=mt}}).pipeThrough(new DecompressionStream("d\
+eflate")).getReader(),s=new Uint8Array(e),i=0;try{for(let a=await o.read();!a.done;a=await o.read())s.set(a.value,i),i+=a.value.length}catch{return await o.cancel().catch(()=>{}),null}return s.subarray(
+0,i)}function Jr(t,e){if(e===1)return t;let r=new Uint8Array(t.length),n=0;for(let o=0;o<e;o++)for(let s=o;s<r.length;s+=e)r[s]=t[n++];return r}function Qr(t,e,r,n,o,s){let i=u=>u.map((f,p)=>R(u.slice(
+p+1))*s),[a,c]=[i(e),i(o)],l=o.length-1;for(;l>0&&e[l]===o[l];)l--;let h=(u,f,p)=>{let m=Math.min(e[u],o[u]-r[u]),d=p+r[u]*c[u];if(u===l)n.set(t.subarray(f,f+m*a[u]),d);else for(let b=0;b<m;b++)h(u+1,
+f+b*a[u],d+b*c[u])};h(0,0,0)}var U={sof0:192,sof1:193,soi:216,eoi:217,sos:218,app1:225,app2:226},Zr=[196,200],en=255,tn=2**21,Ne=65519;function yt(t,e){let r=s=>g(s,"jpeg",e,"is not a whole JPEG stream"),n=(s,i)=>t[s]===255&&t[s+
+1]===i;r(n(0,U.soi)&&n(t.length-2,U.eoi));let o=[];for(let s=2;;){let[i,a]=[t[s+1],256*t[s+2]+t[s+3]],c=i>=192&&i<255&&(i<208||i>U.eoi);if(r(t[s]===255&&c&&a>=2&&o.length<en),i===U.sos)return[...o,{marker:i,
+bytes:t.subarray(s)}];o.push({marker:i,bytes:t.subarray(s,s+2+a)}),s+=2+a}}function se(t,e){let r=yt(t,e),n=r.filter(({marker:a})=>a>>4===12&&!Zr.includes(a));g(n.length===1&&n[0].marker<=U.sof1,"jpeg",
+e,"is not sequential");let[o,s]=[n[0].bytes,r[r.length-1].bytes],i=o[4]===8&&o[9]===3&&s[4]===3;return g(i,"jpeg",e,"does not have three interleaved components of 8 bits"),{height:256*o[5]+o[6],width:256*
+o[7]+o[8]}}function Ge(t,e=new Uint8Array){let r=Math.ceil(e.length/Ne),n=Array.from({length:r},(a,c)=>{let l=e.subarray(c*Ne,(c+1)*Ne),h=l.length+16;return[Uint8Array.of(255,U.app2,h>>8,h&255),"ICC_P\
+ROFILE\0",Uint8Array.of(c+1,r),l]}),o=yt(t,"/").filter(({marker:a})=>a!==U.app1&&a!==U.app2).map(({bytes:a})=>a),[s,...i]=o;return new Blob([t.subarray(0,2),s,...n.flat(),...i],{type:"image/jpeg"})}async function He(t,e,r){
+let{width:n,height:o}=r,s=se(t,e),a=s.width===n&&s.height===o?{}:{resizeWidth:n,resizeHeight:o},c=await createImageBitmap(Ge(t),{...a,resizeQuality:"high"}).catch(()=>{throw new W("jpeg",e,"does not d\
+ecode")});try{let l=Math.min(o,Math.ceil(tn/n)),h=new OffscreenCanvas(n,l).getContext("2d",{willReadFrequently:!0});if(!h)throw new RangeError("no memory is left for a canvas");let u=new Uint8Array(3*
+n*o);for(let f=0,p=0;f<o;f+=l){h.clearRect(0,0,n,l),h.drawImage(c,0,-f);let m=h.getImageData(0,0,n,Math.min(l,o-f)).data;g(m[m.length-1],"jpeg",e,"does not decode");for(let d=0;d<m.length;d+=4)u[p++]=
+m[d],u[p++]=m[d+1],u[p++]=m[d+2]}return{width:n,height:o,data:u}}finally{c.close()}}function E(t,e,r){return Math.min(Math.max(t,e),r)}function $({width:t,height:e},r,n=1/0){let o=Math.min(1,r/Math.max(t,e),Math.sqrt(n/(t*e))),s=i=>Math.max(1,Math.round(i*o));return{width:s(t),height:s(
+e)}}function z(t,e){return Array.from({length:e},(r,n)=>{let[o,s]=[n*t/e,(n+1)*t/e],i=Math.floor(o),a=(c,l)=>(Math.min(s,i+l+1)-Math.max(o,i+l))/(s-o);return{first:i,shares:Array.from({length:Math.ceil(
+s)-i},a)}})}function Ve(t,e,r){let[n,o]=[t.data,e.data],s=n.length/t.height,i=s/t.width,a=o instanceof Float32Array?0:.5,c=z(t.width,e.width),l=new Float32Array(s),h=0;for(let u of z(t.height,e.height)){
+l.fill(0);for(let f=0;f<u.shares.length;f++){let[p,m]=[(u.first+f)*s,u.shares[f]];if(r)for(let d=0;d<s;d++)l[d]+=m*r[n[p+d]];else for(let d=0;d<s;d++)l[d]+=m*n[p+d]}for(let{first:f,shares:p}of c)for(let m=0;m<
+i;m++){let d=a;for(let b=0;b<p.length;b++)d+=p[b]*l[(f+b)*i+m];o[h++]=d}}return e}function J(t,{width:e,height:r}){let{data:n}=t;if(e===t.width&&r===t.height&&n instanceof Uint8Array)return{width:e,height:r,
+data:n};let s=n.length/(t.width*t.height),i={width:e,height:r,data:new Uint8Array(e*r*s)},a=n instanceof Uint16Array;return Ve(t,i,a?new Float32Array(65536).map((c,l)=>l/257):void 0)}function k(t,e){let r=E(
+Math.floor(e),0,t.length-2);return t[r]+(e-r)*(t[r+1]-t[r])}function ie({width:t,height:e}){return Math.ceil(t/16)*Math.ceil(e/16)}function Q(t){return{width:16*Math.min(t,64),height:16*Math.ceil(t/64)}}function wt(t,e){let[r,n,o]=[t>>8,t>>4&15,t&15];return(16*
+Math.floor(r/64)+n)*e.width+16*(r%64)+o}function B(t,{width:e,height:r},n){let o=Math.ceil(e/16);t.forEach((s,i)=>{let[a,c]=[16*(s%o),16*Math.floor(s/o)],[l,h]=[Math.min(16,e-a),Math.min(16,r-c)];for(let u=0;u<
+h;u++)for(let f=0;f<l;f++)n((c+u)*e+a+f,(i*16+u)*16+f)})}function rn(t){return t instanceof Uint8Array||ArrayBuffer.isView(t)&&t.constructor.name==="Uint8Array"}function ae(t,...e){if(!rn(t))throw new Error("Uint8Array expected");if(e.length>0&&!e.includes(t.length))throw new Error("Uint8Array expected of length "+e+", got length="+t.length)}function je(t,e=!0){if(t.destroyed)throw new Error("Hash instance has been destroyed");if(e&&t.finished)throw new Error("Hash#digest() has already been called")}function vt(t,e){ae(t);let r=e.outputLen;
+if(t.length<r)throw new Error("digestInto() expects output buffer of length at least "+r)}function ce(...t){for(let e=0;e<t.length;e++)t[e].fill(0)}function we(t){return new DataView(t.buffer,t.byteOffset,t.byteLength)}function I(t,e){return t<<32-e|t>>>e}var nn=typeof Uint8Array.from([]).toHex=="function"&&typeof Uint8Array.fromHex=="function",on=Array.from({length:256},(t,e)=>e.toString(16).padStart(2,"0"));function St(t){if(ae(t),nn)return t.toHex();
+let e="";for(let r=0;r<t.length;r++)e+=on[t[r]];return e}function sn(t){if(typeof t!="string")throw new Error("string expected");return new Uint8Array(new TextEncoder().encode(t))}function We(t){return typeof t=="string"&&(t=sn(t)),ae(t),t}var ye=class{};function At(t){let e=n=>t().update(We(n)).digest(),r=t();return e.outputLen=r.outputLen,e.blockLen=r.blockLen,e.create=()=>t(),e}function an(t,e,r,n){if(typeof t.setBigUint64=="function")return t.setBigUint64(e,r,n);let o=BigInt(32),s=BigInt(4294967295),i=Number(r>>o&s),a=Number(r&s),c=n?4:0,l=n?0:4;t.setUint32(e+c,i,n),t.setUint32(
+e+l,a,n)}function _t(t,e,r){return t&e^~t&r}function Et(t,e,r){return t&e^t&r^e&r}var ve=class extends ye{constructor(e,r,n,o){super(),this.finished=!1,this.length=0,this.pos=0,this.destroyed=!1,this.
+blockLen=e,this.outputLen=r,this.padOffset=n,this.isLE=o,this.buffer=new Uint8Array(e),this.view=we(this.buffer)}update(e){je(this),e=We(e),ae(e);let{view:r,buffer:n,blockLen:o}=this,s=e.length;for(let i=0;i<
+s;){let a=Math.min(o-this.pos,s-i);if(a===o){let c=we(e);for(;o<=s-i;i+=o)this.process(c,i);continue}n.set(e.subarray(i,i+a),this.pos),this.pos+=a,i+=a,this.pos===o&&(this.process(r,0),this.pos=0)}return this.
+length+=e.length,this.roundClean(),this}digestInto(e){je(this),vt(e,this),this.finished=!0;let{buffer:r,view:n,blockLen:o,isLE:s}=this,{pos:i}=this;r[i++]=128,ce(this.buffer.subarray(i)),this.padOffset>
+o-i&&(this.process(n,0),i=0);for(let u=i;u<o;u++)r[u]=0;an(n,o-8,BigInt(this.length*8),s),this.process(n,0);let a=we(e),c=this.outputLen;if(c%4)throw new Error("_sha2: outputLen should be aligned to 3\
+2bit");let l=c/4,h=this.get();if(l>h.length)throw new Error("_sha2: outputLen bigger than state");for(let u=0;u<l;u++)a.setUint32(4*u,h[u],s)}digest(){let{buffer:e,outputLen:r}=this;this.digestInto(e);
+let n=e.slice(0,r);return this.destroy(),n}_cloneInto(e){e||(e=new this.constructor),e.set(...this.get());let{blockLen:r,buffer:n,length:o,finished:s,destroyed:i,pos:a}=this;return e.destroyed=i,e.finished=
+s,e.length=o,e.pos=a,o%r&&e.buffer.set(n),e}clone(){return this._cloneInto()}},P=Uint32Array.from([1779033703,3144134277,1013904242,2773480762,1359893119,2600822924,528734635,1541459225]);var cn=Uint32Array.from([1116352408,1899447441,3049323471,3921009573,961987163,1508970993,2453635748,2870763221,3624381080,310598401,607225278,1426881987,1925078388,2162078206,2614888103,3248222580,3835390401,
 4022224774,264347078,604807628,770255983,1249150122,1555081692,1996064986,2554220882,2821834349,2952996808,3210313671,3336571891,3584528711,113926993,338241895,666307205,773529912,1294757372,1396182291,
 1695183700,1986661051,2177026350,2456956037,2730485921,2820302411,3259730800,3345764771,3516065817,3600352804,4094571909,275423344,430227734,506948616,659060556,883997877,958139571,1322822218,1537002063,
-1747873779,1955562222,2024104815,2227730452,2361852424,2428436474,2756734187,3204031479,3329325298]),U=new Uint32Array(64),Ge=class extends ge{constructor(e=32){super(64,e,8,!1),this.A=P[0]|0,this.B=P[1]|
-0,this.C=P[2]|0,this.D=P[3]|0,this.E=P[4]|0,this.F=P[5]|0,this.G=P[6]|0,this.H=P[7]|0}get(){let{A:e,B:n,C:r,D:o,E:i,F:s,G:a,H:c}=this;return[e,n,r,o,i,s,a,c]}set(e,n,r,o,i,s,a,c){this.A=e|0,this.B=n|0,
-this.C=r|0,this.D=o|0,this.E=i|0,this.F=s|0,this.G=a|0,this.H=c|0}process(e,n){for(let h=0;h<16;h++,n+=4)U[h]=e.getUint32(n,!1);for(let h=16;h<64;h++){let p=U[h-15],d=U[h-2],m=B(p,7)^B(p,18)^p>>>3,f=B(
-d,17)^B(d,19)^d>>>10;U[h]=f+U[h-7]+m+U[h-16]|0}let{A:r,B:o,C:i,D:s,E:a,F:c,G:l,H:u}=this;for(let h=0;h<64;h++){let p=B(a,6)^B(a,11)^B(a,25),d=u+p+yt(a,c,l)+Pr[h]+U[h]|0,f=(B(r,2)^B(r,13)^B(r,22))+wt(r,
-o,i)|0;u=l,l=c,c=a,a=s+d|0,s=i,i=o,o=r,r=d+f|0}r=r+this.A|0,o=o+this.B|0,i=i+this.C|0,s=s+this.D|0,a=a+this.E|0,c=c+this.F|0,l=l+this.G|0,u=u+this.H|0,this.set(r,o,i,s,a,c,l,u)}roundClean(){oe(U)}destroy(){
-this.set(0,0,0,0,0,0,0,0),oe(this.buffer)}};var St=gt(()=>new Ge);var O={width:"integer",height:"integer",Pi_blades:"integer",Pi_rotation:"real"},At={F_I:"uint8 or uint16",I:"float32",Pi_radius:"float32",Pi_cats_eye:"float32",Pi_softness:"float32",response:"float32",
+1747873779,1955562222,2024104815,2227730452,2361852424,2428436474,2756734187,3204031479,3329325298]),N=new Uint32Array(64),Xe=class extends ve{constructor(e=32){super(64,e,8,!1),this.A=P[0]|0,this.B=P[1]|
+0,this.C=P[2]|0,this.D=P[3]|0,this.E=P[4]|0,this.F=P[5]|0,this.G=P[6]|0,this.H=P[7]|0}get(){let{A:e,B:r,C:n,D:o,E:s,F:i,G:a,H:c}=this;return[e,r,n,o,s,i,a,c]}set(e,r,n,o,s,i,a,c){this.A=e|0,this.B=r|0,
+this.C=n|0,this.D=o|0,this.E=s|0,this.F=i|0,this.G=a|0,this.H=c|0}process(e,r){for(let u=0;u<16;u++,r+=4)N[u]=e.getUint32(r,!1);for(let u=16;u<64;u++){let f=N[u-15],p=N[u-2],m=I(f,7)^I(f,18)^f>>>3,d=I(
+p,17)^I(p,19)^p>>>10;N[u]=d+N[u-7]+m+N[u-16]|0}let{A:n,B:o,C:s,D:i,E:a,F:c,G:l,H:h}=this;for(let u=0;u<64;u++){let f=I(a,6)^I(a,11)^I(a,25),p=h+f+_t(a,c,l)+cn[u]+N[u]|0,d=(I(n,2)^I(n,13)^I(n,22))+Et(n,
+o,s)|0;h=l,l=c,c=a,a=i+p|0,i=s,s=o,o=n,n=p+d|0}n=n+this.A|0,o=o+this.B|0,s=s+this.C|0,i=i+this.D|0,a=a+this.E|0,c=c+this.F|0,l=l+this.G|0,h=h+this.H|0,this.set(n,o,s,i,a,c,l,h)}roundClean(){ce(N)}destroy(){
+this.set(0,0,0,0,0,0,0,0),ce(this.buffer)}};var kt=At(()=>new Xe);var G={width:"integer",height:"integer",Pi_blades:"integer",Pi_rotation:"real"},Tt={F_I:"uint8 or uint16",I:"float32",Pi_radius:"float32",Pi_cats_eye:"float32",Pi_softness:"float32",response:"float32",
 I_d_tiles:"uint32",I_d_cover:"uint8",I_d:"float32",F_Id:"uint8 or uint16",B_tiles:"uint32",B:"uint8",B_d_tiles:"uint32",B_d:"uint8",sources:"uint8",focus_distances:"float32",exif:"uint8",icc_profile:"\
-uint8",thumbnail:"uint8"},vt={I_d_matte_tiles:"uint32",I_d_matte:"uint8",grain:"float32",grain_size:"float32",view_focus:"float32",view_aperture:"float32",view_iris:"float32",view_highlights:"float32",
-view_tilt:"float32"},ye={...At,...vt},we=Object.keys(ye),He={checksum:[...Object.keys(At),...Object.keys(O)],checksum_1_1:Object.keys(vt)},_t=[...Object.keys(O),...Object.keys(He)],Et=["F_I","I","Pi_r\
-adius","Pi_cats_eye","Pi_softness","response"];function kt(t,e){return e==="float32"?new Float32Array(t.buffer):e==="uint32"?new Uint32Array(t.buffer):e==="uint16"?new Uint16Array(t.buffer):t}function Tt(t,e,n){let r=new Map(n);for(let o of Object.keys(O)){let[i,s]=[e[o],O[o]==="real"],{buffer:a}=s?Float64Array.of(i):BigInt64Array.of(BigInt(i)),c=s?"float64":"int64";r.set(o,{type:c,shape:[
-1],bytes:new Uint8Array(a)})}for(let[o,i]of Object.entries(He)){let s=[...r].filter(([l])=>i.includes(l)),a=t.get(o),c=s.length?a?.value===Dr(s):!a;x(c,"checksum",o,a?"does not match, so the file is d\
-amaged":"is missing")}}function Dr(t){let e=St.create();for(let[n,{type:r,shape:o,bytes:i}]of t.sort(([s],[a])=>s<a?-1:1))e.update(new TextEncoder().encode(`${n} ${r} ${o.join(" ")}
-`)).update(i);return bt(e.digest())}var It=2**20,Ve=["I_d","I_d_tiles","I_d_cover","F_Id"],Se=["view_focus","view_aperture"],Cr=[[Ve,[]],[["B_tiles","B"],[]],[["B_d_tiles","B_d"],Ve],[["I_d_matte_tiles","I_d_matte"],Ve],[["grain","grain\
-_size"],[]],[Se,[]],[["view_iris"],Se],[["view_highlights"],Se],[["view_tilt"],Se]];function Bt(t){x(t.get("format")?.value==="fstk","format","format","is not fstk");let e=t.get("version"),n=e?.type===
-"text"&&/^([1-9]\d{0,8}|0)\.\d{1,9}$/.exec(e.value);x(n,"version","version","is not of the form major.minor"),x(n[1]==="1","major-version","version",`is ${n[0]}, and this viewer reads 1.x`)}function Mt(t,e){
-let n=s=>t.has(s)||e.has(s);for(let s of[...Object.keys(O),...Et])x(n(s),"required",s,"is missing");for(let[s,a]of Cr)if(s.some(n))for(let c of[...s,...a])x(n(c),"together",c,"is missing");let r=Object.
-entries(O).map(([s,a])=>{let c=t.get(s);return x(c?.type===a,"type",s,`is not a scalar ${a} attribute`),[s,c.value]}),o=we.filter(n).map(s=>{let a=e.get(s),c=a&&ye[s].split(" or ").includes(a.type.name);
-return x(c,"type",s,`is not a dataset of little-endian ${ye[s]}`),[s,a.shape]}),i={...Object.fromEntries(r),shapes:Object.fromEntries(o)};Or(i);for(let[s,a]of Object.entries(zr(i,e))){let c=i.shapes[s];
-x(!c||Ur(c,a),"shape",s,`has the shape (${c?.join(", ")})`)}return i}function Ur(t,e){let n=(r,o)=>typeof r=="number"?t[o]===r:t[o]>=r[0]&&t[o]<=r[1];return t.length===e.length&&e.every(n)}function Or({
-width:t,height:e,shapes:n}){for(let[a,c]of Object.entries({width:t,height:e}))x(c>=1&&c<=65500,"picture-size",a,"is not 1 to 65,500");x(t*e<=25e7,"picture-size","F_I","has over 250 million pixels");let[
-r,o]=n.I,i=n.I.length===2&&r*o>=1&&r<=e&&o<=t;x(i&&r*o<=2**22,"grid-size","I","is no grid for this picture");let[s]=n.Pi_radius;x(s>=2&&s<=2e3,"slice-count","Pi_radius","is not for 2 to 2,000 slices")}
-function zr({width:t,height:e,shapes:n},r){let[o]=n.Pi_radius,i=[1,re({width:n.I[1],height:n.I[0]})],s=l=>n[l]?.[0]??0,a=(l,u)=>n[l]?.length===1&&r.get(l)?.type.name==="uint8"?[[1,6*u.width*u.height+It]]:
-[u.height,u.width,3],c=[[1,4*It]];return{F_I:a("F_I",{width:t,height:e}),Pi_radius:[o,o],Pi_cats_eye:[o,o],Pi_softness:[o,o],response:[[2,4096]],I_d_tiles:[i],I_d_cover:[s("I_d_tiles"),16,16],I_d:[s("\
-I_d_tiles"),16,16],F_Id:a("F_Id",$(s("I_d_tiles"))),B_tiles:[i],B:[s("B_tiles"),16,16,3],B_d_tiles:[i],B_d:[s("B_d_tiles"),16,16,3],sources:c,focus_distances:[o],exif:c,icc_profile:c,thumbnail:c,I_d_matte_tiles:[
-[1,re({width:t,height:e})]],I_d_matte:[s("I_d_matte_tiles"),16,16],grain:[[2,256]],grain_size:[1],view_focus:[[1,2e3],2],view_aperture:[1],view_iris:[2],view_highlights:[1],view_tilt:[4]}}var Ae=32,ve=16,se=1e4,je=[0,5,6,7,8,9],Nr=1024,Gr=[["depth-range","I",-1e4,1e4],["depth-range","I_d",-1e4,1e4],["radius-range","Pi_radius",0,1024],["cats-eye-range","Pi_cats_eye",0,.9],["softness-ran\
-ge","Pi_softness",0,1],["grain-range","grain",0,.25],["grain-size","grain_size",0,2],["view-aperture","view_aperture",0,Ae],["view-highlights","view_highlights",0,ve]];function D(t,e,n){for(let r=0;r<
-t.length;r++)if(!(t[r]>=e&&t[r]<=n))return!1;return!0}function Ft(t){return t.every((e,n)=>!n||e>t[n-1])}function Lt(t,e){for(let[c,l,u,h]of Gr){let p=`has a value outside ${u} to ${h}`;x(D(e[l]??[],u,
-h),c,l,p)}let[n]=t.shapes.Pi_radius;Hr(t,e.Pi_radius,n);let{response:r,focus_distances:o,sources:i}=e,s=r[0]===0&&r[r.length-1]===1;x(s&&Ft(r),"response","response","does not rise from 0 to 1"),Vr(t,e);
-let a=o?.every(c=>c>0)??!0;x(a,"focus-distances","focus_distances","has a value that is not above 0"),x(!i||jr(i,n),"sources","sources","is not a name for each slice"),Wr(e,n),Xr(t,e)}function Hr({Pi_blades:t,
-Pi_rotation:e},n,r){for(let s=0;s<r;s++)x(n[s*r+s]===0,"radius-diagonal","Pi_radius","blurs what is in focus");let o=n.every((s,a)=>{let c=Math.sign(a%r-Math.floor(a/r));return s>=n[a+c*r]});x(o,"radi\
-us-order","Pi_radius","shrinks away from the focus");let i=t===0||t%2===0&&D([t],4,16);x(i,"blades","Pi_blades","is not 0, or even from 4 to 16"),x(Math.abs(e)<=2*Math.PI,"rotation","Pi_rotation","is \
-more than a turn")}function Vr(t,e){let[n,r]=t.shapes.I;for(let o of["I_d_tiles","B_tiles","B_d_tiles","I_d_matte_tiles"]){let i=e[o]??new Uint32Array,s=re(o==="I_d_matte_tiles"?t:{width:r,height:n});
-x(D(i,0,s-1),"tile-range",o,"lists a tile that does not exist"),x(Ft(i),"tile-order",o,"does not increase")}}function jr(t,e){try{let n=new TextDecoder("utf-8",{fatal:!0}).decode(t).split("\0",e+2);return n.
-length===e+1&&!n[e]}catch{return!1}}function Wr({view_focus:t,view_iris:e,view_tilt:n},r){if(t){let i=t.every((s,a)=>a%2===0||s>=t[a-1])&&D(t,0,r-1);x(i,"view-focus","view_focus","has a range that is \
-not within the slices")}if(e){let o=je.includes(e[0])&&Math.abs(e[1])<=Math.fround(2*Math.PI);x(o,"view-iris","view_iris","is not an iris that a view may have")}if(n){let o=D(n.slice(0,2),0,1)&&D(n,-se,
-se);x(o,"view-tilt","view_tilt","turns about a point outside, or is too steep")}}function Xr(t,e){let n=(o,i)=>{let s=e[o];t.shapes[o]?.length!==1||!(s instanceof Uint8Array)||x(i(ee(s,o)),"jpeg-size",
-o,"is a JPEG of the wrong size")},r=o=>i=>i.width===o.width&&i.height===o.height;n("F_I",r(t)),n("F_Id",r($(e.I_d_tiles?.length??0))),n("thumbnail",({width:o,height:i})=>D([o,i],1,Nr))}var $r=16384,Kr={phone:4096**2,computer:5760**2};function Xe(){return matchMedia("(pointer: coarse)").matches}async function Rt(t){let e=new me(qr(t));Bt(e.attributes(["format","version"]));let n=e.survey(),
-r=e.attributes(_t),o=Mt(r,n),i=we.flatMap(l=>n.get(l)??[]);i.forEach(ft);let s=new Map;for(let l of i){let{name:u,type:h,shape:p}=l;s.set(u,{type:h.name,shape:p,bytes:await pt(l)})}Tt(r,o,s);let a=[...s].
-map(([l,{bytes:u,type:h}])=>[l,kt(u,h)]),c=Object.fromEntries(a);return Lt(o,c),Yr(o,c)}function qr(t){if(ArrayBuffer.isView(t))return new Uint8Array(t.buffer,t.byteOffset,t.byteLength);if(t?.byteLength===
-void 0)throw new TypeError("read takes a file's ArrayBuffer");return new Uint8Array(t)}async function Yr(t,e){let{width:n,height:r,shapes:o}=t,{I_d_tiles:i,I_d_cover:s,I_d:a,F_Id:c,grain:l,grain_size:u}=e,
-h=async(d,m,f)=>{let[b,y]=o[d]??[];return y===void 0?Ue(m,d,f):X({width:y,height:b,data:m},f)};e.thumbnail&&await Ue(e.thumbnail,"thumbnail",ee(e.thumbnail,"thumbnail"));let p=W(t,$r,Kr[Xe()?"phone":"\
-computer"]);return{width:n,height:r,slices:o.Pi_radius[0],picture:await h("F_I",e.F_I,p),depth:{width:o.I[1],height:o.I[0],data:e.I},kernels:{radius:e.Pi_radius,catsEye:e.Pi_cats_eye,softness:e.Pi_softness,
-blades:t.Pi_blades,rotation:t.Pi_rotation},response:e.response,dual:i&&s&&a&&c&&{tiles:i,cover:s,depth:a,colour:await h("F_Id",c,$(i.length)),highlights:We(e.B_d_tiles,e.B_d),matte:We(e.I_d_matte_tiles,
-e.I_d_matte)},highlights:We(e.B_tiles,e.B),grain:l&&u&&{strength:l,size:u[0]},view:Jr(e),iccProfile:e.icc_profile}}function We(t,e){return t&&e&&{tiles:t,values:e}}function Jr(t){let{view_focus:e,view_aperture:n,
-view_iris:r,view_tilt:o}=t;if(!e||!n)return;let i=(s,a)=>[e[2*a],e[2*a+1]];return{focus:Array.from({length:e.length/2},i),aperture:n[0],iris:r&&{blades:r[0],rotation:r[1]},highlights:t.view_highlights?.[0],
-tilt:o&&{x:o[0],y:o[1],across:o[2],down:o[3]}}}var F=[0,1,2,3];for(;F[F.length-1]<=1024;)F.push(1.2*F[F.length-1]+.6);var Zr=.01;function ae(t){let e=0;return n=>{for(;e<t.length-2&&n>=t[e+1];)e++;for(;e>0&&n<t[e];)e--;return e+(n-t[e])/(t[e+1]-t[e])}}
-function q({slices:t,kernels:{radius:e}}){let n=new Float64Array(t);for(let r=1;r<t;r++){let o=(e[(r-1)*t+r]+e[r*t+r-1])/2;n[r]=n[r-1]+Math.max(o,Zr)}return n}var ie=class{constructor(e,n,r){this.scene=
-e;this.focus=n;let o=this.column(e.kernels.radius,(s,a)=>Math.sign(s-a)),i=_(o,n);this.radii=o.map(s=>r*(s-i))}scene;focus;radii;shape(e){let{radii:n,scene:r}=this,o=n.findIndex(s=>e<0?s>e:s>=e),i=o?r.
-slices-1:0;return o>0&&(i=o-(n[o]-e)/(n[o]-n[o-1])),{catsEye:_(this.column(r.kernels.catsEye),i),softness:_(this.column(r.kernels.softness),i)}}column(e,n=(r,o)=>1){let{slices:r}=this.scene,o=T(Math.floor(
-this.focus),0,r-2),i=this.focus-o;return Float64Array.from({length:r},(s,a)=>{let[c,l]=[o,o+1].map(u=>n(a,u)*e[a*r+u]);return c+i*(l-c)})}};var Pt=new WeakMap;function _e(t){let e=Pt.get(t);if(e)return e;let{depth:n,dual:r}=t,o=n.data.slice();return r&&K(r.tiles,n,(i,s)=>{r.cover[s]>0&&r.cover[s]<128&&(o[i]=r.depth[s])}),e={...n,data:o},Pt.
-set(t,e),e}function $e(t){let{width:e,height:n,data:r}=_e(t),o=[];for(let a=0;a<n;a+=4)for(let c=0;c<e;c+=4)o.push(T(r[a*e+c],0,t.slices-1));let i=Float32Array.from(o).sort(),s=a=>i[Math.floor(a*(i.length-
-1))];return[s(.01),s(.99)]}function Ee(t){let e=q(t),[n,r]=$e(t).map(i=>_(e,i)),o=Math.max(r-n,e[e.length-1]/3);return T(.02*Math.max(t.depth.width,t.depth.height)/o,1,16)}function Dt(t,e,n){let{width:r,
-height:o,data:i}=_e(t),s=T(Math.floor(e*r/t.width),0,r-1),a=T(Math.floor(n*o/t.height),0,o-1);return i[a*r+s]}var Qr=200;function Ct(t){let e=new DataView(t.buffer,t.byteOffset,t.length),n=s=>String.fromCharCode(...t.subarray(s,s+4)),r=(s,a)=>Array.from({length:a},(c,l)=>e.getInt32(s+4*l)/65536),o=s=>{for(let a=0;a<
-Math.min(e.getUint32(128),Qr);a++)if(n(132+12*a)===s)return e.getUint32(136+12*a);throw new RangeError(`no ${s}`)},i=s=>{if(n(s)==="para"){let l=e.getUint16(s+8);return ke(l,r(s+12,[1,3,4,5,7][l]))}let a=e.
-getUint32(s+8);if(n(s)!=="curv"||s+12+2*a>t.length)throw new RangeError("no curve");if(a<2)return ke(0,[a?e.getUint16(s+12)/256:1]);let c=Array.from({length:a},(l,u)=>e.getUint16(s+12+2*u)/65535);return l=>_(
-c,l*(a-1))};try{return n(16)!=="RGB "||n(20)!=="XYZ "?void 0:{curves:[..."rgb"].map(s=>i(o(`${s}TRC`))),primaries:[..."rgb"].map(s=>r(o(`${s}XYZ`)+8,3))}}catch{return}}function ke(t,e){let[n,r=1,o=0,i=0,
-s=0,a=0,c=0]=e;if(n===void 0)throw new RangeError("no curve");let l=u=>Math.max(r*u+o,0)**n;return t<3?u=>l(u)+i:u=>u>=s?l(u)+a:i*u+c}var Ke=256,Ut=.004,qe=ke(3,[2.4,1/1.055,.055/1.055,1/12.92,.04045]),en={srgb:[[3.1341,-1.6174,-.4907],[-.9788,1.9163,.0334],[.072,-.229,1.4054]],"display-p3":[[2.404,-.9899,-.3976],[-.8422,1.7989,.016],
-[.0482,-.0974,1.274]]},Y={space:"srgb"};function Ot(t,e){let n=t&&Ct(t);if(!n)return Y;let r=u=>en[u].flatMap(([h,p,d])=>n.primaries.map(m=>h*m[0]+p*m[1]+d*m[2])),o=u=>u.every((h,p)=>Math.abs(h-(p%4?0:
-1))<Ut),i=e&&!o(r("srgb"))?"display-p3":"srgb",s=u=>new Float32Array(4*Ke).map((h,p)=>Math.sqrt(u[p%4]?.((p>>2)/(Ke-1))??0)),[a,c]=[s(n.curves),s([qe,qe,qe])];if(!a.every(Number.isFinite))return Y;let l=r(
-i);return o(l)&&a.every((u,h)=>Math.abs(u-c[h])<Ut)?{space:i}:{space:i,conversion:{curves:{width:Ke,height:1,data:a},primaries:l}}}var zt=[[252,248,190,88,12],[244,146,56,24,10],[178,48,82,112,38]];function Nt(t){let{width:e,height:n,data:r}=_e(t),[o,i]=$e(t),s=new Uint8Array(3*r.length);return r.forEach((a,c)=>{let l=T((a-o)/Math.
-max(i-o,1),0,1)*(zt[0].length-1);for(let u=0;u<3;u++)s[3*c+u]=_(zt[u],l)+.5}),{width:e,height:n,data:s}}var Gt=`// Step 4, and the division of step 5. Taps go in opposite pairs, which share most of the work.
+uint8",thumbnail:"uint8"},Ft={I_d_matte_tiles:"uint32",I_d_matte:"uint8",grain:"float32",grain_size:"float32",view_focus:"float32",view_aperture:"float32",view_iris:"float32",view_highlights:"float32",
+view_tilt:"float32"},Se={...Tt,...Ft},Ae=Object.keys(Se),Ke={checksum:[...Object.keys(Tt),...Object.keys(G)],checksum_1_1:Object.keys(Ft)},Mt=[...Object.keys(G),...Object.keys(Ke)],It=["F_I","I","Pi_r\
+adius","Pi_cats_eye","Pi_softness","response"];function Bt(t,e){return e==="float32"?new Float32Array(t.buffer):e==="uint32"?new Uint32Array(t.buffer):e==="uint16"?new Uint16Array(t.buffer):t}function Lt(t,e,r){let n=new Map(r);for(let o of Object.keys(G)){let[s,i]=[e[o],G[o]==="real"],{buffer:a}=i?Float64Array.of(s):BigInt64Array.of(BigInt(s)),c=i?"float64":"int64";n.set(o,{type:c,shape:[
+1],bytes:new Uint8Array(a)})}for(let[o,s]of Object.entries(Ke)){let i=[...n].filter(([l])=>s.includes(l)),a=t.get(o),c=i.length?a?.value===ln(i):!a;g(c,"checksum",o,a?"does not match, so the file is d\
+amaged":"is missing")}}function ln(t){let e=kt.create();for(let[r,{type:n,shape:o,bytes:s}]of t.sort(([i],[a])=>i<a?-1:1))e.update(new TextEncoder().encode(`${r} ${n} ${o.join(" ")}
+`)).update(s);return St(e.digest())}var Rt=2**20,$e=["I_d","I_d_tiles","I_d_cover","F_Id"],_e=["view_focus","view_aperture"],hn=[[$e,[]],[["B_tiles","B"],[]],[["B_d_tiles","B_d"],$e],[["I_d_matte_tiles","I_d_matte"],$e],[["grain","grain\
+_size"],[]],[_e,[]],[["view_iris"],_e],[["view_highlights"],_e],[["view_tilt"],_e]];function Dt(t){g(t.get("format")?.value==="fstk","format","format","is not fstk");let e=t.get("version"),r=e?.type===
+"text"&&/^([1-9]\d{0,8}|0)\.\d{1,9}$/.exec(e.value);g(r,"version","version","is not of the form major.minor"),g(r[1]==="1","major-version","version",`is ${r[0]}, and this viewer reads 1.x`)}function Pt(t,e){
+let r=i=>t.has(i)||e.has(i);for(let i of[...Object.keys(G),...It])g(r(i),"required",i,"is missing");for(let[i,a]of hn)if(i.some(r))for(let c of[...i,...a])g(r(c),"together",c,"is missing");let n=Object.
+entries(G).map(([i,a])=>{let c=t.get(i);return g(c?.type===a,"type",i,`is not a scalar ${a} attribute`),[i,c.value]}),o=Ae.filter(r).map(i=>{let a=e.get(i),c=a&&Se[i].split(" or ").includes(a.type.name);
+return g(c,"type",i,`is not a dataset of little-endian ${Se[i]}`),[i,a.shape]}),s={...Object.fromEntries(n),shapes:Object.fromEntries(o)};fn(s);for(let[i,a]of Object.entries(dn(s,e))){let c=s.shapes[i];
+g(!c||un(c,a),"shape",i,`has the shape (${c?.join(", ")})`)}return s}function un(t,e){let r=(n,o)=>typeof n=="number"?t[o]===n:t[o]>=n[0]&&t[o]<=n[1];return t.length===e.length&&e.every(r)}function fn({
+width:t,height:e,shapes:r}){for(let[a,c]of Object.entries({width:t,height:e}))g(c>=1&&c<=65500,"picture-size",a,"is not 1 to 65,500");g(t*e<=25e7,"picture-size","F_I","has over 250 million pixels");let[
+n,o]=r.I,s=r.I.length===2&&n*o>=1&&n<=e&&o<=t;g(s&&n*o<=2**22,"grid-size","I","is no grid for this picture");let[i]=r.Pi_radius;g(i>=2&&i<=2e3,"slice-count","Pi_radius","is not for 2 to 2,000 slices")}
+function dn({width:t,height:e,shapes:r},n){let[o]=r.Pi_radius,s=[1,ie({width:r.I[1],height:r.I[0]})],i=l=>r[l]?.[0]??0,a=(l,h)=>r[l]?.length===1&&n.get(l)?.type.name==="uint8"?[[1,6*h.width*h.height+Rt]]:
+[h.height,h.width,3],c=[[1,4*Rt]];return{F_I:a("F_I",{width:t,height:e}),Pi_radius:[o,o],Pi_cats_eye:[o,o],Pi_softness:[o,o],response:[[2,4096]],I_d_tiles:[s],I_d_cover:[i("I_d_tiles"),16,16],I_d:[i("\
+I_d_tiles"),16,16],F_Id:a("F_Id",Q(i("I_d_tiles"))),B_tiles:[s],B:[i("B_tiles"),16,16,3],B_d_tiles:[s],B_d:[i("B_d_tiles"),16,16,3],sources:c,focus_distances:[o],exif:c,icc_profile:c,thumbnail:c,I_d_matte_tiles:[
+[1,ie({width:t,height:e})]],I_d_matte:[i("I_d_matte_tiles"),16,16],grain:[[2,256]],grain_size:[1],view_focus:[[1,2e3],2],view_aperture:[1],view_iris:[2],view_highlights:[1],view_tilt:[4]}}var Ee=32,ke=16,le=1e4,qe=[0,5,6,7,8,9],pn=1024,mn=[["depth-range","I",-1e4,1e4],["depth-range","I_d",-1e4,1e4],["radius-range","Pi_radius",0,1024],["cats-eye-range","Pi_cats_eye",0,.9],["softness-ran\
+ge","Pi_softness",0,1],["grain-range","grain",0,.25],["grain-size","grain_size",0,2],["view-aperture","view_aperture",0,Ee],["view-highlights","view_highlights",0,ke]];function O(t,e,r){for(let n=0;n<
+t.length;n++)if(!(t[n]>=e&&t[n]<=r))return!1;return!0}function Ot(t){return t.every((e,r)=>!r||e>t[r-1])}function Ct(t,e){for(let[c,l,h,u]of mn){let f=`has a value outside ${h} to ${u}`;g(O(e[l]??[],h,
+u),c,l,f)}let[r]=t.shapes.Pi_radius;bn(t,e.Pi_radius,r);let{response:n,focus_distances:o,sources:s}=e,i=n[0]===0&&n[n.length-1]===1;g(i&&Ot(n),"response","response","does not rise from 0 to 1"),xn(t,e);
+let a=o?.every(c=>c>0)??!0;g(a,"focus-distances","focus_distances","has a value that is not above 0"),g(!s||gn(s,r),"sources","sources","is not a name for each slice"),yn(e,r),wn(t,e)}function bn({Pi_blades:t,
+Pi_rotation:e},r,n){for(let i=0;i<n;i++)g(r[i*n+i]===0,"radius-diagonal","Pi_radius","blurs what is in focus");let o=r.every((i,a)=>{let c=Math.sign(a%n-Math.floor(a/n));return i>=r[a+c*n]});g(o,"radi\
+us-order","Pi_radius","shrinks away from the focus");let s=t===0||t%2===0&&O([t],4,16);g(s,"blades","Pi_blades","is not 0, or even from 4 to 16"),g(Math.abs(e)<=2*Math.PI,"rotation","Pi_rotation","is \
+more than a turn")}function xn(t,e){let[r,n]=t.shapes.I;for(let o of["I_d_tiles","B_tiles","B_d_tiles","I_d_matte_tiles"]){let s=e[o]??new Uint32Array,i=ie(o==="I_d_matte_tiles"?t:{width:n,height:r});
+g(O(s,0,i-1),"tile-range",o,"lists a tile that does not exist"),g(Ot(s),"tile-order",o,"does not increase")}}function gn(t,e){try{let r=new TextDecoder("utf-8",{fatal:!0}).decode(t).split("\0",e+2);return r.
+length===e+1&&!r[e]}catch{return!1}}function yn({view_focus:t,view_iris:e,view_tilt:r},n){if(t){let s=t.every((i,a)=>a%2===0||i>=t[a-1])&&O(t,0,n-1);g(s,"view-focus","view_focus","has a range that is \
+not within the slices")}if(e){let o=qe.includes(e[0])&&Math.abs(e[1])<=Math.fround(2*Math.PI);g(o,"view-iris","view_iris","is not an iris that a view may have")}if(r){let o=O(r.slice(0,2),0,1)&&O(r,-le,
+le);g(o,"view-tilt","view_tilt","turns about a point outside, or is too steep")}}function wn(t,e){let r=(o,s)=>{let i=e[o];t.shapes[o]?.length!==1||!(i instanceof Uint8Array)||g(s(se(i,o)),"jpeg-size",
+o,"is a JPEG of the wrong size")},n=o=>s=>s.width===o.width&&s.height===o.height;r("F_I",n(t)),r("F_Id",n(Q(e.I_d_tiles?.length??0))),r("thumbnail",({width:o,height:s})=>O([o,s],1,pn))}var vn=16384,Sn={phone:4096**2,computer:5760**2};function Je(){return matchMedia("(pointer: coarse)").matches}async function Ut(t){let e=new ge(An(t));Dt(e.attributes(["format","version"]));let r=e.survey(),
+n=e.attributes(Mt),o=Pt(n,r),s=Ae.flatMap(l=>r.get(l)??[]);s.forEach(xt);let i=new Map;for(let l of s){let{name:h,type:u,shape:f}=l;i.set(h,{type:u.name,shape:f,bytes:await gt(l)})}Lt(n,o,i);let a=[...i].
+map(([l,{bytes:h,type:u}])=>[l,Bt(h,u)]),c=Object.fromEntries(a);return Ct(o,c),_n(o,c)}function An(t){if(ArrayBuffer.isView(t))return new Uint8Array(t.buffer,t.byteOffset,t.byteLength);if(t?.byteLength===
+void 0)throw new TypeError("read takes a file's ArrayBuffer");return new Uint8Array(t)}async function _n(t,e){let{width:r,height:n,shapes:o}=t,{I_d_tiles:s,I_d_cover:i,I_d:a,F_Id:c,grain:l,grain_size:h}=e,
+u=async(p,m,d)=>{let[b,x]=o[p]??[];return x===void 0?He(m,p,d):J({width:x,height:b,data:m},d)};e.thumbnail&&await He(e.thumbnail,"thumbnail",se(e.thumbnail,"thumbnail"));let f=$(t,vn,Sn[Je()?"phone":"\
+computer"]);return{width:r,height:n,slices:o.Pi_radius[0],picture:await u("F_I",e.F_I,f),depth:{width:o.I[1],height:o.I[0],data:e.I},kernels:{radius:e.Pi_radius,catsEye:e.Pi_cats_eye,softness:e.Pi_softness,
+blades:t.Pi_blades,rotation:t.Pi_rotation},response:e.response,dual:s&&i&&a&&c&&{tiles:s,cover:i,depth:a,colour:await u("F_Id",c,Q(s.length)),highlights:Ye(e.B_d_tiles,e.B_d),matte:Ye(e.I_d_matte_tiles,
+e.I_d_matte)},highlights:Ye(e.B_tiles,e.B),grain:l&&h&&{strength:l,size:h[0]},view:En(e),iccProfile:e.icc_profile}}function Ye(t,e){return t&&e&&{tiles:t,values:e}}function En(t){let{view_focus:e,view_aperture:r,
+view_iris:n,view_tilt:o}=t;if(!e||!r)return;let s=(i,a)=>[e[2*a],e[2*a+1]];return{focus:Array.from({length:e.length/2},s),aperture:r[0],iris:n&&{blades:n[0],rotation:n[1]},highlights:t.view_highlights?.[0],
+tilt:o&&{x:o[0],y:o[1],across:o[2],down:o[3]}}}var C=[0,1,2,3];for(;C[C.length-1]<=1024;)C.push(1.2*C[C.length-1]+.6);var kn=.01;function ue(t){let e=0;return r=>{for(;e<t.length-2&&r>=t[e+1];)e++;for(;e>0&&r<t[e];)e--;return e+(r-t[e])/(t[e+1]-t[e])}}
+function Z({slices:t,kernels:{radius:e}}){let r=new Float64Array(t);for(let n=1;n<t;n++){let o=(e[(n-1)*t+n]+e[n*t+n-1])/2;r[n]=r[n-1]+Math.max(o,kn)}return r}var he=class{constructor(e,r,n){this.scene=
+e;this.focus=r;let o=this.column(e.kernels.radius,(i,a)=>Math.sign(i-a)),s=k(o,r);this.radii=o.map(i=>n*(i-s)),this.catsEye=this.column(e.kernels.catsEye),this.softness=this.column(e.kernels.softness)}scene;focus;radii;catsEye;softness;shape(e){
+let{radii:r,scene:n}=this,o=r.findIndex(i=>e<0?i>e:i>=e),s=o?n.slices-1:0;return o>0&&(s=o-(r[o]-e)/(r[o]-r[o-1])),{catsEye:k(this.catsEye,s),softness:k(this.softness,s)}}column(e,r=(n,o)=>1){let{slices:n}=this.
+scene,o=E(Math.floor(this.focus),0,n-2),s=this.focus-o;return Float64Array.from({length:n},(i,a)=>{let[c,l]=[o,o+1].map(h=>r(a,h)*e[a*n+h]);return c+s*(l-c)})}};var zt=new WeakMap;function Te(t){let e=zt.get(t);if(e)return e;let{depth:r,dual:n}=t,o=r.data.slice();return n&&B(n.tiles,r,(s,i)=>{n.cover[i]>0&&n.cover[i]<128&&(o[s]=n.depth[i])}),e={...r,data:o},zt.
+set(t,e),e}function Qe(t){let{width:e,height:r,data:n}=Te(t),o=[];for(let a=0;a<r;a+=4)for(let c=0;c<e;c+=4)o.push(E(n[a*e+c],0,t.slices-1));let s=Float32Array.from(o).sort(),i=a=>s[Math.floor(a*(s.length-
+1))];return[i(.01),i(.99)]}function Fe(t){let e=Z(t),[r,n]=Qe(t).map(s=>k(e,s)),o=Math.max(n-r,e[e.length-1]/3);return E(.02*Math.max(t.depth.width,t.depth.height)/o,1,16)}function Nt(t,e,r){let{width:n,
+height:o,data:s}=Te(t),i=E(Math.floor(e*n/t.width),0,n-1),a=E(Math.floor(r*o/t.height),0,o-1);return s[a*n+i]}var Tn=200;function Gt(t){let e=new DataView(t.buffer,t.byteOffset,t.length),r=i=>String.fromCharCode(...t.subarray(i,i+4)),n=(i,a)=>Array.from({length:a},(c,l)=>e.getInt32(i+4*l)/65536),o=i=>{for(let a=0;a<
+Math.min(e.getUint32(128),Tn);a++)if(r(132+12*a)===i)return e.getUint32(136+12*a);throw new RangeError(`no ${i}`)},s=i=>{if(r(i)==="para"){let l=e.getUint16(i+8);return Me(l,n(i+12,[1,3,4,5,7][l]))}let a=e.
+getUint32(i+8);if(r(i)!=="curv"||i+12+2*a>t.length)throw new RangeError("no curve");if(a<2)return Me(0,[a?e.getUint16(i+12)/256:1]);let c=Array.from({length:a},(l,h)=>e.getUint16(i+12+2*h)/65535);return l=>k(
+c,l*(a-1))};try{return r(16)!=="RGB "||r(20)!=="XYZ "?void 0:{curves:[..."rgb"].map(i=>s(o(`${i}TRC`))),primaries:[..."rgb"].map(i=>n(o(`${i}XYZ`)+8,3))}}catch{return}}function Me(t,e){let[r,n=1,o=0,s=0,
+i=0,a=0,c=0]=e;if(r===void 0)throw new RangeError("no curve");let l=h=>Math.max(n*h+o,0)**r;return t<3?h=>l(h)+s:h=>h>=i?l(h)+a:s*h+c}var Ze=256,Ht=.004,et=Me(3,[2.4,1/1.055,.055/1.055,1/12.92,.04045]),Fn={srgb:[[3.1341,-1.6174,-.4907],[-.9788,1.9163,.0334],[.072,-.229,1.4054]],"display-p3":[[2.404,-.9899,-.3976],[-.8422,1.7989,.016],
+[.0482,-.0974,1.274]]},ee={space:"srgb"};function Vt(t,e){let r=t&&Gt(t);if(!r)return ee;let n=h=>Fn[h].flatMap(([u,f,p])=>r.primaries.map(m=>u*m[0]+f*m[1]+p*m[2])),o=h=>h.every((u,f)=>Math.abs(u-(f%4?
+0:1))<Ht),s=e&&!o(n("srgb"))?"display-p3":"srgb",i=h=>new Float32Array(4*Ze).map((u,f)=>Math.sqrt(h[f%4]?.((f>>2)/(Ze-1))??0)),[a,c]=[i(r.curves),i([et,et,et])];if(!a.every(Number.isFinite))return ee;
+let l=n(s);return o(l)&&a.every((h,u)=>Math.abs(h-c[u])<Ht)?{space:s}:{space:s,conversion:{curves:{width:Ze,height:1,data:a},primaries:l}}}var jt=[[252,248,190,88,12],[244,146,56,24,10],[178,48,82,112,38]];function Wt(t){let{width:e,height:r,data:n}=Te(t),[o,s]=Qe(t),i=new Uint8Array(3*n.length);return n.forEach((a,c)=>{let l=E((a-o)/Math.
+max(s-o,1),0,1)*(jt[0].length-1);for(let h=0;h<3;h++)i[3*c+h]=k(jt[h],l)+.5}),{width:e,height:r,data:i}}var q=`// One triangle over the whole target.
+layout(location = 0) in vec3 vertex;
+
+void main() {
+  gl_Position = vec4(vertex, 1.0);
+}
+`;var Xt=`// What both kinds of step 8 do at the canvas's size, and the noise of step 9.
+uniform sampler2D noise;
+
+vec4 beside(sampler2D plane, float right, float down) {
+  return textureLod(plane, (here() + vec2(right, down)) / targetSize, 0.0);
+}
+
+vec4 enlarged(sampler2D plane) {
+  return beside(plane, 0.0, 0.0);
+}
+
+// Four taps between pixels make the filter (1, 2, 1) / 4 on both axes.
+vec3 softened(sampler2D plane) {
+  vec4 above = beside(plane, -0.5, -0.5) + beside(plane, 0.5, -0.5);
+  return 0.25 * (above + beside(plane, -0.5, 0.5) + beside(plane, 0.5, 0.5)).rgb;
+}
+
+float noiseOf(float strength) {
+  return strength > 0.0 ? strength * texelFetch(noise, ivec2(here()) & 511, 0).r : 0.0;
+}
+`;var Kt=`// Outlines: the near side less the far side.
+out vec4 contrast; // Delta, and c
+
+vec4 nearSide(ivec2 pixel) {
+  vec4 both = texelFetch(whole, pixel, 0);
+  if (both.a == 0.0) return vec4(0.0);
+  return both.a * vec4(both.rgb - (1.0 - both.a) * texelFetch(behind, pixel, 0).rgb, both.a);
+}
+
+void main() {
+  vec4 sums = vec4(0.0), both = own(whole);
+  ivec2 pixel;
+  for (int i = 0; i < 9; i++) {
+    if (neighbour(i, pixel)) sums += nearSide(pixel);
+  }
+  vec3 near = unmix(nearSide(ivec2(gl_FragCoord.xy)), sums, both.rgb);
+  contrast = vec4(near - own(behind).rgb, both.a);
+}
+`;var $t=`// Outlines: D0, at the canvas's size.
+uniform sampler2D contrast, farSide, nearSide, covered, picture;
+uniform sampler2D matte; // alpha where it is stored, and the share of the pixel where it is
+uniform vec2 targetSize;
+out vec4 detail; // in ten bits, with 511 for 0
+
+void main() {
+  vec2 at = gl_FragCoord.xy / targetSize;
+  vec4 far = textureLod(farSide, at, 0.0), near = textureLod(nearSide, at, 0.0);
+  vec3 d0 = vec3(0.0);
+  if (near.a + far.a > 0.0) {
+    vec4 delta = textureLod(contrast, at, 0.0);
+    vec2 stored = texelFetch(matte, ivec2(gl_FragCoord.xy), 0).xy;
+    float alpha = stored.x + (1.0 - stored.y) * delta.a;
+    vec3 rest = texelFetch(picture, ivec2(gl_FragCoord.xy), 0).rgb - far.rgb - alpha * delta.rgb;
+    d0 = mix(far.a, near.a, min(4.0 * alpha, 1.0)) * rest;
+    d0 += alpha * near.rgb - textureLod(covered, at, 0.0).rgb;
+  }
+  detail = vec4((d0 + 1.0) * 511.0 / 1023.0, 1.0);
+}
+`;var qt=`// Outlines: the other terms on the grid.
+uniform sampler2D contrast;
+layout(location = 0) out vec4 farSide;  // Q, and K_far
+layout(location = 1) out vec4 nearSide; // E, and K_near
+layout(location = 2) out vec4 covered;  // c E, and the strength of the noise
+layout(location = 3) out vec4 discs;    // the weights of D1 and D2, and g
+
+const float NONE = 1e9;
+
+vec4 shownBehind(ivec2 pixel) {
+  vec4 delta = texelFetch(contrast, pixel, 0);
+  vec3 light = texelFetch(view, pixel, 0).rgb;
+  if (delta.a > 0.0) light -= delta.a * (texelFetch(behind, pixel, 0).rgb + delta.rgb);
+  return (1.0 - delta.a) * vec4(light, 1.0 - delta.a);
+}
+
+// r_near and r_far.
+vec2 radii() {
+  vec2 near = vec2(NONE), far = vec2(NONE); // place and radius
+  ivec2 pixel;
+  for (int i = 0; i < 9; i++) {
+    if (!neighbour(i, pixel)) continue;
+    vec4 both = texelFetch(places, pixel, 0);
+    bool hasBack = isDual(both);
+    if (hasBack && both.x < near.x) near = both.xz;
+    vec2 other = hasBack ? both.yw : both.xz;
+    if (other.x < far.x && !(hasBack && texelFetch(whole, pixel, 0).a == 1.0)) far = other;
+  }
+  return abs(vec2(near.x < NONE ? near.y : far.y, far.x < NONE ? far.y : near.y));
+}
+
+void main() {
+  vec4 shown = own(view), delta = own(contrast);
+  vec3 g0 = own(behind).rgb, q = own(whole).rgb - delta.a * delta.rgb;
+  vec2 both = radii();
+  float r = min(both.x, both.y), r2 = r * r;
+
+  float dim = clamp(1.0 - (grey(q) + 0.04) / (grey(shown.rgb) + 0.04), 0.0, 1.0);
+  float kept = shown.a * exp(-r2 * r2 / pow(1.4, 4.0)) * max(1.0 - 2.0 * (1.0 - shown.a) * dim, 0.0);
+  vec2 m = exp(-0.4 * enlargement * max(both * both - r2, 0.0));
+  float halo = delta.a > 0.0 ? min(dot(abs(delta.rgb), vec3(1.0 / 0.9)), 1.0) : 0.0;
+
+  vec3 lost = vec3(0.0);
+  if (kept * m.x * (1.0 - m.y) > 1e-4) {
+    vec4 sums = vec4(0.0);
+    ivec2 pixel;
+    for (int i = 0; i < 9; i++) {
+      if (neighbour(i, pixel)) sums += shownBehind(pixel);
+    }
+    lost = (1.0 - m.y) * (g0 - unmix(shownBehind(ivec2(gl_FragCoord.xy)), sums, g0));
+  }
+  farSide = vec4(q, kept * m.y * (1.0 - (1.0 - m.x) * halo));
+  nearSide = kept * m.x * vec4(delta.rgb + lost, 1.0);
+  covered = vec4(delta.a * nearSide.rgb, noiseStrength(shown, r));
+  float variance = enlargement * enlargement * r2 / 4.0;
+  discs = vec4(clamp(vec2(2.0 * variance, 0.5 * variance - 0.25), 0.0, 1.0), kept, 0.0);
+}
+`;var Yt=`// Outlines: the grid's view enlarged, with the detail blurred by a small disc.
+uniform sampler2D view, covered, discs, detail;
+
+// Both of the spec's filters make (1, 2, 3, 4, 3, 2, 1) / 16, which is four taps between pixels.
+const vec4 OFFSETS = vec4(-7.0 / 3.0, -0.6, 0.6, 7.0 / 3.0);
+const vec4 WEIGHTS = vec4(3.0, 5.0, 5.0, 3.0) / 16.0;
+
+void main() {
+  vec3 code = enlarged(view).rgb, disc = enlarged(discs).xyz;
+  if (disc.z > 0.0) {
+    vec3 d0 = texelFetch(detail, ivec2(here()), 0).rgb, d1 = d0, d2 = vec3(0.0);
+    if (disc.x > 0.0) d1 = softened(detail);
+    for (int y = 0; y < 4 && disc.y > 0.0; y++) {
+      for (int x = 0; x < 4; x++) {
+        d2 += WEIGHTS[x] * WEIGHTS[y] * beside(detail, OFFSETS[x], OFFSETS[y]).rgb;
+      }
+    }
+    code += (d0 + disc.x * (d1 - d0) + disc.y * (d2 - d1)) * 1023.0 / 511.0 - 1.0;
+  }
+  show(code + noiseOf(enlarged(covered).a));
+}
+`;var Jt=`// Step 8 without a matte: its terms on the grid.
+uniform bool restoresDetail;
+layout(location = 0) out vec4 base;    // V - M V0, and M
+layout(location = 1) out vec2 weights; // of the finest detail, and of the noise
+
+const float LEAST_COVER = 0.3;
+
+void main() {
+  vec2 nearest = vec2(1e9); // place and radius
+  ivec2 pixel;
+  for (int i = 0; i < 9; i++) {
+    if (!neighbour(i, pixel)) continue;
+    vec4 both = texelFetch(places, pixel, 0);
+    bool isThin = isDual(both) && texelFetch(whole, pixel, 0).a <= LEAST_COVER;
+    vec2 surface = isThin ? both.yw : both.xz;
+    if (surface.x < nearest.x) nearest = surface;
+  }
+  vec4 shown = own(view);
+  float r2 = nearest.y * nearest.y;
+  float kept = restoresDetail ? shown.a * exp(-0.95 * r2) : 0.0;
+  base = vec4(shown.rgb - kept * own(whole).rgb, kept);
+  weights.x = enlargement > 1.0 ? shown.a * exp(-0.3 * enlargement * enlargement * r2) : kept;
+  weights.y = noiseStrength(shown, nearest.y);
+}
+`;var Qt=`// Step 8 without a matte: the grid's view enlarged, with the picture's detail.
+uniform sampler2D base, weights, picture;
+
+void main() {
+  vec4 view = enlarged(base);
+  vec2 weight = enlarged(weights).xy;
+  if (view.a + weight.x > 1e-3) {
+    vec3 soft = softened(picture);
+    view.rgb += view.a * soft + weight.x * (texelFetch(picture, ivec2(here()), 0).rgb - soft);
+  }
+  show(view.rgb + noiseOf(weight.y));
+}
+`;var Ie=`// From the picture's codes to the canvas's, as in colour.ts.
+uniform bool convertsColour;
+uniform sampler2D curves;
+uniform mat3 primaries;
+uniform vec2 targetSize;
+out vec4 shown;
+
+// This fragment's centre, from the top left.
+vec2 here() {
+  return vec2(gl_FragCoord.x, targetSize.y - gl_FragCoord.y);
+}
+
+void show(vec3 code) {
+  if (convertsColour) {
+    vec3 own = vec3(lookUp(curves, code.r).r, lookUp(curves, code.g).g, lookUp(curves, code.b).b);
+    vec3 linear = clamp(primaries * (own * own), 0.0, 1.0);
+    code = mix(12.92 * linear, 1.055 * pow(linear, vec3(1.0 / 2.4)) - 0.055, step(0.0031308, linear));
+  }
+  shown = vec4(code, 1.0);
+}
+`;var te=`// A table in one row of a texture, at a share from 0 to 1 of its length.
+vec4 lookUp(sampler2D table, float share) {
+  float entries = float(textureSize(table, 0).x);
+  return textureLod(table, vec2((clamp(share, 0.0, 1.0) * (entries - 1.0) + 0.5) / entries, 0.5), 0.0);
+}
+`;var Zt=`// What both kinds of step 8 read on the grid, and the strength of step 9.
+uniform sampler2D view, whole, behind, places, grain;
+uniform float enlargement; // s
+uniform float grainSpread; // from a squared radius to how far blur thins the picture's own noise
+
+// The neighbourhood of this fragment's pixel has nine members, of which some may lie outside.
+bool neighbour(int index, out ivec2 pixel) {
+  pixel = ivec2(gl_FragCoord.xy) + ivec2(index % 3, index / 3) - 1;
+  return pixel == clamp(pixel, ivec2(0), textureSize(view, 0) - 1);
+}
+
+// From a texel of \`places\`, where a back that is not there has a place far before all others.
+bool isDual(vec4 both) {
+  return both.y > -1e3;
+}
+
+vec4 own(sampler2D plane) {
+  return texelFetch(plane, ivec2(gl_FragCoord.xy), 0);
+}
+
+float grey(vec3 code) {
+  return dot(code, vec3(0.299, 0.587, 0.114));
+}
+
+float noiseStrength(vec4 shown, float radius) {
+  float left = shown.a * shown.a / (1.0 + grainSpread * radius * radius);
+  return lookUp(grain, grey(shown.rgb)).r * sqrt(max(0.64 - left, 0.0));
+}
+
+// From a pixel's own w x and w squared, and their sums over its neighbourhood.
+vec3 unmix(vec4 pixel, vec4 sums, vec3 fallback) {
+  vec3 around = (sums.rgb + 0.001 * fallback) / (sums.a + 0.001);
+  return (pixel.rgb + 0.02 * around) / (pixel.a + 0.02);
+}
+`;var tt=t=>({vertex:q,fragment:te+Zt+t}),tr=t=>({vertex:q,fragment:te+Ie+Xt+t}),er={terms:tt(Jt),view:tr(Qt)},Be={contrast:tt(Kt),terms:tt(qt),detail:{vertex:q,fragment:$t},view:tr(Yt)};function rr(t,e,r){
+let n=t.texture("base","RGBA16F",e),o=t.texture("weights","RG16F",e);t.draw({shaders:er.terms,inputs:r,targets:[n,o]}),t.draw({shaders:er.view,inputs:{...r,base:n,weights:o}})}function nr(t,e,r){let[n,
+o,s,i]=["contrast","far side","near side","covered"].map(h=>t.texture(h,"RGBA16F",e)),a=t.texture("discs","RGBA8",e),c=t.texture("detail","RGB10_A2",t.canvas),l={...r,contrast:n,farSide:o,nearSide:s,covered:i,
+discs:a,detail:c};t.draw({shaders:Be.contrast,inputs:l,targets:[n]}),t.draw({shaders:Be.terms,inputs:l,targets:[o,s,i,a]}),t.draw({shaders:Be.detail,inputs:l,targets:[c]}),t.draw({shaders:Be.view,inputs:l})}var Nn=.1,Gn=5,or=60,Le=class{blades;normals;softest;rays;constructor(e,r){let{blades:n,rotation:o}=r??e,s=Math.sqrt(n*Math.tan(Math.PI/n)/Math.PI),i=(a,c)=>Array.from({length:a},(l,h)=>c+2*Math.PI*h/
+a);this.blades=n,this.normals=i(n,o).flatMap(a=>[s*Math.cos(a),s*Math.sin(a)]),this.softest=r?.blades?Nn:1,this.rays=i(or,0).map(a=>[Math.cos(a),Math.sin(a)]).map(([a,c])=>({x:a,y:c,polygon:this.polygon(
+a,c)}))}kernel({radius:e,softness:r}){return{radius:Math.sqrt(Math.max(e**2-.5,0)),edge:Math.hypot(1,Math.min(r,this.softest)*e)}}sum({radius:e,edge:r},n,o){if(e>Gn){let[a,c]=[e-r/Math.sqrt(12),e+r/Math.
+sqrt(12)];return(this.area(a,n,o)+this.area(c,n,o))/2}let s=Math.floor(e+r/2),i=0;for(let a=-s;a<=s;a++)for(let c=-s;c<=s;c++){let l=Math.sqrt(c*c+a*a+n*n+o*o+2*Math.abs(c*n+a*o));i+=E(.5+(e-Math.max(
+l,this.polygon(c,a)))/r,0,1)}return i}polygon(e,r){let n=0;for(let o=0;o<this.normals.length;o+=2)n=Math.max(n,e*this.normals[o]+r*this.normals[o+1]);return n}area(e,r,n){let o=Math.max(e*e-r*r-n*n,0),
+s=0;for(let{x:i,y:a,polygon:c}of this.rays){let l=Math.abs(i*r+a*n);s+=Math.min(Math.sqrt(l*l+o)-l,e/c)**2}return Math.PI*s/or}};var H=8,re=2*C.length+4,Hn=-1e4,sr=C.map(t=>t**2);function ir(t,e,r){let{width:n,height:o,back:s,frontDepth:i,backDepth:a}=e,c=new rt(t,r,n/t.depth.width),l=nt(t,r),h=Math.ceil(n/H),u=h*Math.ceil(o/H),
+f=[],p=(b,x)=>{for(let w=Math.floor(b);w<b+1;w++)f[w+re]??=new Uint8Array(u),f[w+re][x]=1;return b},m=new Float32Array(4*n*o);for(let b=0,x=0;b<o;b++)for(let w=0;w<n;w++,x++){let v=4*x,A=Math.floor(b/
+H)*h+Math.floor(w/H),_=(w+.5)/n,M=(b+.5)/o;m[v]=p(c.place(l(i[x],_,M)),A),m[v+1]=Hn,m[v+2]=c.radius,s[v+3]&&(m[v+1]=p(c.place(l(a[x],_,M)),A),m[v+3]=c.radius)}let d=(b,x)=>({...c.blurAt(x-re),patches:b});
+return{data:m,layers:f.flatMap(d),blurAt:b=>c.blurAt(b)}}function nt(t,{tilt:e}){let r=Z(t),[n,o]=[ue(r),r[r.length-1]/(r.length-1)];return(s,i,a)=>{if(!e)return s;let c=e.across*(i-e.x)+e.down*(a-e.y);
+return n(k(r,s)-c*o)}}var rt=class{radius=0;depth=Number.NaN;placed=0;rungOf=ue(sr);ranges;constructor(e,{focus:r,aperture:n},o){this.ranges=r.map(([s,i])=>({near:s<i&&s===0?-1/0:s,far:s<i&&i===e.slices-
+1?1/0:i,before:new he(e,s,n*o),behind:new he(e,i,n*o)}))}place(e){if(e===this.depth)return this.placed;let r=0,n=1/0;for(let s=0;s<this.ranges.length;s++){let{near:i,far:a,before:c,behind:l}=this.ranges[s],
+h=0;e<i?h=k(c.radii,e):e>a&&(h=k(l.radii,e)),!(Math.abs(h)>=Math.abs(n))&&(r=s,n=h)}let o=Math.min(this.rungOf(n*n),C.length-1);return this.depth=e,this.radius=n,this.placed=Math.fround(r*re+Math.sign(
+n)*o),this.placed}blurAt(e){let r=Math.round(e/re),n=e-r*re,o=Math.sqrt(k(sr,Math.abs(n))),{before:s,behind:i}=this.ranges[r];return{place:e,rung:n,radius:o,...n<0?s.shape(-o):i.shape(o)}}};var Vn=48,V=8,jn=12;function Wn(t){let e=1;for(;t>e*Math.min(4+2*e,jn);)e++;return e}function ar(t,e,r){let n=[[]],[o,s,i]=[0,0,0];for(let a of t){let c=Wn(a.radius),[l,h]=[Math.ceil(e.width/c),Math.ceil(
+e.height/c)];o+l>r.width&&([o,s]=[0,i]),(s+h>r.height||n[n.length-1].length===Vn)&&(n.push([]),[o,s,i]=[0,0,0]),n[n.length-1].push({layer:a,left:o,top:s,width:l,height:h,step:c}),o+=l,i=Math.max(i,s+h)}
+return n}function cr(t,e,r,n){let[o,s]=[Math.ceil(t.width/V),Math.ceil(t.height/V)],i=(f,p)=>Array.from({length:Math.ceil(f/H)},(m,d)=>{let b=Math.floor(d*H*p/f)-r,x=Math.ceil((d+1)*H*p/f)+r;return[Math.
+floor(Math.max(b,0)/V),Math.ceil(Math.min(x,p)/V)]}),[a,c]=[i(e.width,t.width),i(e.height,t.height)],l=new Uint8Array(o*s),{patches:h}=t.layer;for(let f=h.indexOf(1);f>=0;f=h.indexOf(1,f+1)){let[p,m]=a[f%
+a.length],[d,b]=c[Math.floor(f/a.length)];for(let x=d;x<b;x++)for(let w=p;w<m;w++)l[x*o+w]=1}let u=[];for(let f=0;f<s;f++){let[p,m]=[f*V,Math.min((f+1)*V,t.height)];for(let d=0;d<o;d++){if(!l[f*o+d])continue;
+let b=d*V;for(;d<o&&l[f*o+d];)d++;let x=Math.min(d*V,t.width);u.push(...ot(b,p,x,m,n))}}return u}function ot(t,e,r,n,o){return[t,e,o,r,e,o,t,n,o].concat(r,e,o,r,n,o,t,n,o)}var Xn=2048,Kn=.5,$n=1/16,lr=3e4,ur={threshold:1e30,sources:[]};function hr(t,e,r){return r<=1?t+(r-1)*Math.max(t-1,0):t*(1+(r-1)*E((e-.8)/.2,0,1))}function fr({front:t,back:e},r){let n=(a,c)=>{for(let l of[
+t,e])for(let h=0;h<l.length;h+=4){if(l[h+3]<Kn)continue;let u=Math.max(l[h],l[h+1],l[h+2]),f=hr(u,u,r);f>a&&c(f,l,h)}},o=[];n(1,a=>o.push(a));let s=Float64Array.from(o).sort().at(-Xn-1)??1,i=[];return n(
+s,(a,c,l)=>{let h=[...c.subarray(l,l+3)],u=h.map(f=>hr(f,Math.max(...h),r)*(1-s/a));i.push({pixel:l/4,isBack:c===e,light:u})}),{threshold:s,sources:i}}function dr(t,e,r,n){let{width:o,height:s}=e,i=qn(
+t,e,r).sort((l,h)=>l.place-h.place),a=new Float32Array(12*Math.max(i.length,1)),c=i.map(({x:l,y:h,place:u,light:f},p)=>{let m=r.blurAt(u),d=n.kernel(m),b=2*m.catsEye*d.radius/Math.hypot(o,s),[x,w]=[b*
+(l-o/2),b*(h-s/2)],v=n.sum(d,x,w),A=f.map(Y=>E(Y/v,-lr,lr));a.set([l,h,x,w,...A,m.rung,d.radius,d.edge,0,1],12*p);let _=d.radius+d.edge/2,M=ot(l-_,h-_,l+_,h+_,-1-p);return{before:Math.floor(u)-1,vertices:M}});
+return{table:{width:3,height:a.length/12,data:a},shapes:c}}function qn({sources:t},{width:e,front:r},n){let o=new Map;for(let{pixel:s,isBack:i,light:a}of t){let[c,l]=[n.data[4*s],n.data[4*s+Number(i)]],
+h=r[4*s+3],u=i?1-h+h*E(Math.floor(l)-1-c,0,1):h,f=u*Math.max(...a);if(!f)continue;let[p,m]=[s%e+.5,Math.floor(s/e)+.5],d=Math.max(Math.floor($n*n.blurAt(Math.floor(l)).radius),1),b=[p/d,m/d,4*l].map(Math.
+floor).join(),x=o.get(b)??{x:p,y:m,place:l,light:[0,0,0],weight:0};o.set(b,x),x.weight+=f,x.x+=(p-x.x)*f/x.weight,x.y+=(m-x.y)*f/x.weight,x.place+=(l-x.place)*f/x.weight,x.light=x.light.map((w,v)=>w+u*
+a[v])}return[...o.values()]}var pr=`// Step 4, and the division of step 5.
 uniform usampler2D sharp;
 uniform vec2 gridSize;
-uniform int blades;
-uniform vec2 normals[16];
 flat in vec4 cell, layer, kernel;
 out vec4 blurred; // light and area
 
@@ -183,51 +447,80 @@ void main() {
   for (float y = 0.0; y * texel.y < outer; y++) {
     float last = floor(sqrt(outer * outer - y * y * texel.y * texel.y) / texel.x);
     for (float x = y > 0.0 ? -last : 1.0; x <= last; x++) {
-      vec2 u = vec2(x, y) * texel;
-      vec2 rho = vec2(sqrt(dot(u, u) + dot(shift, shift) + 2.0 * abs(dot(u, shift))));
-      for (int side = 0; side < blades; side++) {
-        rho = max(rho, dot(u, normals[side]) * vec2(1.0, -1.0));
-      }
-      vec2 weights = clamp(0.5 + (radius - (layer.y > 0.0 ? rho.yx : rho)) / edge, 0.0, 1.0);
+      vec2 weights = weightsAt(vec2(x, y) * texel, shift, radius, edge, layer.y > 0.0);
       gather(centre + vec2(x, y), weights.x);
       gather(centre - vec2(x, y), weights.y);
     }
   }
   blurred = clamp(sum / max(known, LEAST_KNOWN * total), -BRIGHTEST, BRIGHTEST);
 }
-`;var Ht=`// Step 5, and O of step 8. Blending puts each layer behind those drawn before it.
+`;var mr=`// Step 5, and O of step 8. Blending puts each layer or lamp behind those drawn before it.
 uniform sampler2D blurred;
 uniform vec2 gridSize;
-flat in vec4 cell, layer, kernel;
+flat in vec4 cell, layer, kernel; // of a lamp, these are as in lamps.ts
 layout(location = 0) out vec4 light;
 layout(location = 1) out vec4 veil;
 
 void main() {
+  if (kernel.w > 0.0) {
+    float weight = weightsAt(cell.xy - gl_FragCoord.xy, cell.zw, kernel.x, kernel.y, layer.w > 0.0).x;
+    light = vec4(weight * layer.rgb, 0.0);
+    veil = vec4(0.0);
+    return;
+  }
   vec2 texel = clamp(gl_FragCoord.xy / gridSize * cell.zw, vec2(0.5), cell.zw - 0.5);
   light = textureLod(blurred, (cell.xy + texel) / vec2(textureSize(blurred, 0)), 0.0);
   veil = vec4(0.0, 0.0, 0.0, layer.y < -3.0 ? light.a : 0.0);
 }
-`;var Te=`// A part of one layer, on its sheet or over the grid.
-layout(location = 0) in vec3 vertex; // x and y in the layer's texels, and its number on the sheet
+`;var st=`// The kernel of step 4.
+uniform int blades;
+uniform vec2 normals[16];
+
+// Its weights at the offsets u and -u, which share most of the work. \`shift\` is the spec's e.
+vec2 weightsAt(vec2 u, vec2 shift, float radius, float edge, bool isBehind) {
+  vec2 rho = vec2(sqrt(dot(u, u) + dot(shift, shift) + 2.0 * abs(dot(u, shift))));
+  for (int side = 0; side < blades; side++) {
+    rho = max(rho, dot(u, normals[side]) * vec2(1.0, -1.0));
+  }
+  return clamp(0.5 + (radius - (isBehind ? rho.yx : rho)) / edge, 0.0, 1.0);
+}
+`;var Re=`// A part of one layer, on its sheet or over the grid. Or a lamp, over the grid.
+layout(location = 0) in vec3 vertex; // x and y in texels, and the layer's number or -1 less the lamp's
 uniform vec4 cells[48];   // left, top, width and height on the sheet
 uniform vec4 layers[48];  // place, rung, and the width and height of a texel in grid pixels
 uniform vec4 kernels[48]; // radius and width of the edge in grid pixels, and cat's eye
+uniform sampler2D lamps;
 uniform vec2 targetSize;
 uniform bool onSheet;
 flat out vec4 cell, layer, kernel;
 
 void main() {
   int index = int(vertex.z);
-  cell = cells[index];
-  layer = layers[index];
-  kernel = kernels[index];
-  vec2 share = onSheet ? (cell.xy + vertex.xy) / targetSize : vertex.xy / cell.zw;
+  vec2 share = vertex.xy / targetSize;
+  if (index < 0) {
+    cell = texelFetch(lamps, ivec2(0, -1 - index), 0);
+    layer = texelFetch(lamps, ivec2(1, -1 - index), 0);
+    kernel = texelFetch(lamps, ivec2(2, -1 - index), 0);
+  } else {
+    cell = cells[index];
+    layer = layers[index];
+    kernel = kernels[index];
+    share = onSheet ? share + cell.xy / targetSize : vertex.xy / cell.zw;
+  }
   gl_Position = vec4(2.0 * share - 1.0, 0.0, 1.0);
 }
-`;var Vt=`// Step 3: a layer's light, area and known share, as means over each of its texels.
+`;var br=`// Step 3: a layer's light, area and known share, as means over each of its texels.
 uniform vec2 gridSize;
+uniform float lampThreshold;
 flat in vec4 cell, layer, kernel;
 out uvec4 planes; // the bits of the light, then area and known in 16 bits each
+
+// A surface's radiance, less what is drawn apart if it is a lamp.
+vec3 radianceOf(vec4 surface) {
+  vec3 radiance = gained(surface.rgb);
+  float largest = max(radiance.r, max(radiance.g, radiance.b));
+  return surface.a >= 0.5 && largest > lampThreshold ? radiance * (lampThreshold / largest) : radiance;
+}
 
 void main() {
   vec2 span = gridSize / cell.zw;
@@ -245,8 +538,8 @@ void main() {
       if (shares.x > 0.0 || offsets.y > -1.0) {
         vec4 near = texelFetch(front, pixel, 0);
         weights = weights.x * vec2(near.a, 1.0 - near.a * clamp(2.0 + offsets.x, 0.0, 1.0));
-        light += weights.x * shares.x * gained(near.rgb);
-        if (shares.y > 0.0) light += weights.y * shares.y * gained(texelFetch(back, pixel, 0).rgb);
+        light += weights.x * shares.x * radianceOf(near);
+        if (shares.y > 0.0) light += weights.y * shares.y * radianceOf(texelFetch(back, pixel, 0));
       }
       area += dot(weights, shares);
       known += dot(weights, clamp(1.0 + offsets, 0.0, 1.0));
@@ -255,7 +548,7 @@ void main() {
   float pixels = span.x * span.y;
   planes = uvec4(floatBitsToUint(light / pixels), packUnorm2x16(vec2(area, known) / pixels));
 }
-`;var Ie=`// The surfaces of the grid, as in surfaces.ts and places.ts.
+`;var De=`// The surfaces of the grid, as in surfaces.ts and places.ts.
 uniform sampler2D front, back, places;
 uniform float highlights;
 
@@ -265,186 +558,109 @@ vec3 gained(vec3 radiance) {
   float largest = max(radiance.r, max(radiance.g, radiance.b));
   return radiance * (1.0 + (highlights - 1.0) * clamp((largest - 0.8) / 0.2, 0.0, 1.0));
 }
-`;var z=8,J=2*F.length+4,an=-1e4,cn=.3;function jt(t,e,n){let{width:r,height:o,front:i,back:s,frontDepth:a,backDepth:c}=e,l=new Ye(t,n,r/t.depth.width),u=Je(t,n),h=Math.ceil(r/z),p=h*Math.ceil(o/z),d=[],
-m=(y,v)=>{for(let w=Math.floor(y);w<y+1;w++)d[w+J]??=new Uint8Array(p),d[w+J][v]=1;return y},f=new Float32Array(4*r*o);for(let y=0,v=0;y<o;y++)for(let w=0;w<r;w++,v++){let A=4*v,I=Math.floor(y/z)*h+Math.
-floor(w/z),le=(w+.5)/r,nt=(y+.5)/o;f[A]=f[A+2]=m(l.place(u(a[v],le,nt)),I),f[A+1]=an,f[A+3]=l.radius,s[A+3]&&(f[A+1]=m(l.place(u(c[v],le,nt)),I),!(i[A+3]>cn)&&(f[A+2]=f[A+1],f[A+3]=l.radius))}let b=(y,v)=>({
-...l.layer(v-J),patches:y});return{places:f,layers:d.flatMap(b)}}function Je(t,{tilt:e}){let n=q(t),[r,o]=[ae(n),n[n.length-1]/(n.length-1)];return(i,s,a)=>{if(!e)return i;let c=e.across*(s-e.x)+e.down*
-(a-e.y);return r(_(n,i)-c*o)}}var Ye=class{radius=0;depth=Number.NaN;placed=0;rungOf=ae(F.map(e=>e**2));ranges;constructor(e,{focus:n,aperture:r},o){this.ranges=n.map(([i,s])=>({near:i<s&&i===0?-1/0:i,
-far:i<s&&s===e.slices-1?1/0:s,before:new ie(e,i,r*o),behind:new ie(e,s,r*o)}))}place(e){if(e===this.depth)return this.placed;let n=0,r=1/0;for(let i=0;i<this.ranges.length;i++){let{near:s,far:a,before:c,
-behind:l}=this.ranges[i],u=0;e<s?u=_(c.radii,e):e>a&&(u=_(l.radii,e)),!(Math.abs(u)>=Math.abs(r))&&(n=i,r=u)}let o=Math.min(this.rungOf(r*r),F.length-1);return this.depth=e,this.radius=r,this.placed=Math.
-fround(n*J+Math.sign(r)*o),this.placed}layer(e){let n=Math.round(e/J),r=e-n*J,o=F[Math.abs(r)],{before:i,behind:s}=this.ranges[n];return{place:e,rung:r,radius:o,...r<0?i.shape(-o):s.shape(o)}}};var ln=48,N=8,un=12;function hn(t){let e=1;for(;t>e*Math.min(4+2*e,un);)e++;return e}function Wt(t,e,n){let r=[[]],[o,i,s]=[0,0,0];for(let a of t){let c=hn(a.radius),[l,u]=[Math.ceil(e.width/c),Math.ceil(
-e.height/c)];o+l>n.width&&([o,i]=[0,s]),(i+u>n.height||r[r.length-1].length===ln)&&(r.push([]),[o,i,s]=[0,0,0]),r[r.length-1].push({layer:a,left:o,top:i,width:l,height:u,step:c}),o+=l,s=Math.max(s,i+u)}
-return r}function Xt(t,e,n,r){let[o,i]=[Math.ceil(t.width/N),Math.ceil(t.height/N)],s=(p,d)=>Array.from({length:Math.ceil(p/z)},(m,f)=>{let b=Math.floor(f*z*d/p)-n,y=Math.ceil((f+1)*z*d/p)+n;return[Math.
-floor(Math.max(b,0)/N),Math.ceil(Math.min(y,d)/N)]}),[a,c]=[s(e.width,t.width),s(e.height,t.height)],l=new Uint8Array(o*i),{patches:u}=t.layer;for(let p=u.indexOf(1);p>=0;p=u.indexOf(1,p+1)){let[d,m]=a[p%
-a.length],[f,b]=c[Math.floor(p/a.length)];for(let y=f;y<b;y++)for(let v=d;v<m;v++)l[y*o+v]=1}let h=[];for(let p=0;p<i;p++){let[d,m]=[p*N,Math.min((p+1)*N,t.height)];for(let f=0;f<o;f++){if(!l[p*o+f])continue;
-let b=f*N;for(;f<o&&l[p*o+f];)f++;let y=Math.min(f*N,t.width);h.push(b,d,r,y,d,r,b,m,r),h.push(y,d,r,y,m,r,b,m,r)}}return h}var fn={vertex:Te,fragment:Ie+Vt},pn={vertex:Te,fragment:Gt},dn={vertex:Te,fragment:Ht},mn=22e5,xn=4,bn=[0,0,0,0],gn=[0,0,0,1],yn=.1;function $t(t,e,n,r,o){let i=o.front,s=wn(i,t.longestSide),a=t.texture(
-"sharp sheet","RGBA32UI",s),c=t.texture("blurred sheet","RGBA16F",s),[l,u]=[t.texture("light","RGBA16F",i),t.texture("open","RGBA8",i)],h=An(n.iris??e.kernels);return Wt(r,i,s).forEach((p,d)=>{let m=p.
-map(w=>Sn(w,i,n)),f={...o,...h,sharp:a,blurred:c,gridSize:[i.width,i.height],cells:p.flatMap(({left:w,top:A,width:I,height:le})=>[w,A,I,le]),layers:p.flatMap(({layer:w},A)=>[w.place,w.rung,...m[A].texel]),
-kernels:m.flatMap(({radius:w,edge:A,catsEye:I})=>[w,A,I,0])},b=w=>Float32Array.from(p.flatMap((A,I)=>Xt(A,i,w*m[I].reach,I))),y=b(1),v={inputs:{...f,onSheet:1},clear:bn};t.draw({shaders:fn,...v,targets:[
-a],triangles:b(2)}),t.draw({shaders:pn,...v,targets:[c],triangles:y}),t.draw({shaders:dn,inputs:{...f,onSheet:0},targets:[l,u],clear:d?void 0:gn,triangles:y,behind:!0})}),{light:l,open:u}}function wn({
-width:t,height:e},n){let r=T(Math.floor(mn/(t*e)),1,12),o=Math.ceil(Math.sqrt(r)),i=(s,a)=>Math.min(a*(s+xn),n);return{width:i(t,o),height:i(e,Math.floor(r/o))}}function Sn({layer:t,width:e,height:n,step:r},o,{
-iris:i}){let s=Math.min(t.softness,i?.blades?yn:1),a=Math.sqrt(Math.max(t.radius**2-.5,0)),c=1+(s*t.radius)**2,l=Math.sqrt(Math.max(c-3*(r**2-1),r**2)),u=[o.width/e,o.height/n].map(p=>Math.max(p,.8*r)),
-h=Math.ceil((a+l/2)/Math.min(...u));return{radius:a,edge:l,catsEye:t.catsEye,texel:u,reach:h}}function An({blades:t,rotation:e}){let n=Math.sqrt(t*Math.tan(Math.PI/t)/Math.PI),o=Array.from({length:t},
-(i,s)=>e+2*Math.PI*s/t).flatMap(i=>[n*Math.cos(i),n*Math.sin(i)]);return{blades:t,normals:t?o:[0,0]}}var Kt=`// Steps 6 and 7, and the terms of steps 8 and 9 that lie on the grid.
+`;var ro={vertex:Re,fragment:De+br},no={vertex:Re,fragment:st+pr},oo={vertex:Re,fragment:st+mr},so=22e5,io=4,ao=[0,0,0,0],co=[0,0,0,1];function xr(t,{grid:e,layers:r,discs:n,iris:o,surfaces:s}){let i=lo(
+e,t.longestSide),a=t.texture("sharp sheet","RGBA32UI",i),c=t.texture("blurred sheet","RGBA16F",i),[l,h]=[t.texture("light","RGBA16F",e),t.texture("open","RGBA8",e)],u=[...n.shapes].reverse(),f=({place:p})=>{
+let m=[];for(;u.length&&u[u.length-1].before<=p;)m.push(...u.pop()?.vertices??[]);return m};return ar(r,e,i).forEach((p,m)=>{let d=p.map(A=>ho(A,e,o)),b={...s,sharp:a,blurred:c,lamps:t.texture("lamps",
+"RGBA32F",n.table),blades:o.blades,normals:o.blades?o.normals:[0,0],gridSize:[e.width,e.height],cells:p.flatMap(({left:A,top:_,width:M,height:Y})=>[A,_,M,Y]),layers:p.flatMap(({layer:A},_)=>[A.place,A.
+rung,...d[_].texel]),kernels:d.flatMap(({radius:A,edge:_},M)=>[A,_,p[M].layer.catsEye,0])},[x,w]=[1,2].map(A=>p.map((_,M)=>cr(_,e,A*d[M].reach,M))),v={inputs:{...b,onSheet:1},clear:ao};t.draw({shaders:ro,
+...v,targets:[a],triangles:w.flat()}),t.draw({shaders:no,...v,targets:[c],triangles:x.flat()}),t.draw({shaders:oo,inputs:{...b,onSheet:0},targets:[l,h],clear:m?void 0:co,triangles:p.flatMap(({layer:A},_)=>f(
+A).concat(x[_])),behind:!0})}),{light:l,open:h}}function lo({width:t,height:e},r){let n=E(Math.floor(so/(t*e)),1,12),o=Math.ceil(Math.sqrt(n)),s=(i,a)=>Math.min(a*(i+io),r);return{width:s(t,o),height:s(
+e,Math.floor(n/o))}}function ho({layer:t,width:e,height:r,step:n},o,s){let{radius:i,edge:a}=s.kernel(t),c=Math.sqrt(Math.max(a**2-3*(n**2-1),n**2)),l=[o.width/e,o.height/r].map(h=>Math.max(h,.8*n));return{
+radius:i,edge:c,texel:l,reach:Math.ceil((i+c/2)/Math.min(...l))}}var gr=`// Steps 6 and 7, and the other colours that step 8 needs as codes.
 uniform sampler2D light, open, backdrop;
 uniform sampler2D codes; // by the square root of radiance, which spaces them about evenly
-uniform sampler2D grain;
-uniform float enlargement;  // s of step 8
-uniform float grainSpread;  // from a squared radius to how far blur thins the picture's own noise
-uniform bool restoresDetail;
-layout(location = 0) out vec4 base;    // V - M V0, and M
-layout(location = 1) out vec2 weights; // of the finest detail, and of the noise
+layout(location = 0) out vec4 view;   // V and O
+layout(location = 1) out vec4 whole;  // V0, and c or else 0
+layout(location = 2) out vec4 behind; // G, or else V0
 
 vec3 coded(vec3 radiance) {
   vec3 root = sqrt(max(radiance, 0.0));
   return vec3(lookUp(codes, root.r).r, lookUp(codes, root.g).r, lookUp(codes, root.b).r);
 }
 
-float nearestRadius(ivec2 pixel) {
-  vec2 nearest = vec2(1e9);
-  for (int y = -1; y <= 1; y++) {
-    for (int x = -1; x <= 1; x++) {
-      ivec2 neighbour = clamp(pixel + ivec2(x, y), ivec2(0), textureSize(places, 0) - 1);
-      vec2 surface = texelFetch(places, neighbour, 0).zw;
-      if (surface.x < nearest.x) nearest = surface;
-    }
-  }
-  return nearest.y;
-}
-
 void main() {
   ivec2 pixel = ivec2(gl_FragCoord.xy);
   vec4 layers = texelFetch(light, pixel, 0);
-  vec3 view = coded(layers.rgb + layers.a * texelFetch(backdrop, pixel, 0).rgb);
-  float clear = texelFetch(open, pixel, 0).a, radius = nearestRadius(pixel), r2 = radius * radius;
-
-  float kept = restoresDetail ? clear * exp(-0.95 * r2) : 0.0;
-  vec4 near = texelFetch(front, pixel, 0);
-  vec3 sharp = coded(mix(gained(texelFetch(back, pixel, 0).rgb), gained(near.rgb), near.a));
-  base = vec4(view - kept * sharp, kept);
-
-  float strength = lookUp(grain, dot(view, vec3(0.299, 0.587, 0.114))).r;
-  weights.x = enlargement > 1.0 ? clear * exp(-0.3 * enlargement * enlargement * r2) : kept;
-  weights.y = strength * sqrt(max(0.64 - clear * clear / (1.0 + grainSpread * r2), 0.0));
+  view.rgb = coded(layers.rgb + layers.a * texelFetch(backdrop, pixel, 0).rgb);
+  view.a = texelFetch(open, pixel, 0).a;
+  vec4 near = texelFetch(front, pixel, 0), far = texelFetch(back, pixel, 0);
+  whole = behind = vec4(coded(mix(gained(far.rgb), gained(near.rgb), near.a)), near.a * far.a);
+  if (far.a > 0.0) behind.rgb = coded(far.rgb);
 }
-`;var Be=`// One triangle over the whole target.
-layout(location = 0) in vec3 vertex;
-
-void main() {
-  gl_Position = vec4(vertex, 1.0);
-}
-`;var qt=`// Steps 8 and 9: the grid's view enlarged, with the picture's detail and the grain.
-uniform sampler2D base, weights, picture, noise;
-
-vec3 pictureAt(vec2 position) {
-  return textureLod(picture, position / targetSize, 0.0).rgb;
-}
-
-void main() {
-  vec2 position = here();
-  vec4 view = textureLod(base, position / targetSize, 0.0);
-  vec2 weight = textureLod(weights, position / targetSize, 0.0).xy;
-  if (view.a + weight.x > 1e-3) {
-    vec2 corner = vec2(0.5, -0.5); // four taps between pixels make the filter (1, 2, 1) / 4
-    vec3 soft = 0.25 * (pictureAt(position + corner.xx) + pictureAt(position + corner.xy) +
-                        pictureAt(position + corner.yx) + pictureAt(position + corner.yy));
-    view.rgb += view.a * soft + weight.x * (texelFetch(picture, ivec2(position), 0).rgb - soft);
-  }
-  if (weight.y > 0.0) view.rgb += weight.y * texelFetch(noise, ivec2(position) & 511, 0).r;
-  show(view.rgb);
-}
-`;var Yt=`// The picture itself.
+`;var yr=`// The picture itself.
 uniform sampler2D picture;
 
 void main() {
   show(textureLod(picture, here() / targetSize, 0.0).rgb);
 }
-`;var Ze=`// From the picture's codes to the canvas's, as in colour.ts.
-uniform bool convertsColour;
-uniform sampler2D curves;
-uniform mat3 primaries;
-uniform vec2 targetSize;
-out vec4 shown;
-
-// This fragment's centre, from the top left.
-vec2 here() {
-  return vec2(gl_FragCoord.x, targetSize.y - gl_FragCoord.y);
-}
-
-void show(vec3 code) {
-  if (convertsColour) {
-    vec3 own = vec3(lookUp(curves, code.r).r, lookUp(curves, code.g).g, lookUp(curves, code.b).b);
-    vec3 linear = clamp(primaries * (own * own), 0.0, 1.0);
-    code = mix(12.92 * linear, 1.055 * pow(linear, vec3(1.0 / 2.4)) - 0.055, step(0.0031308, linear));
-  }
-  shown = vec4(code, 1.0);
-}
-`;var Me=`// A table in one row of a texture, at a share from 0 to 1 of its length.
-vec4 lookUp(sampler2D table, float share) {
-  float entries = float(textureSize(table, 0).x);
-  return textureLod(table, vec2((clamp(share, 0.0, 1.0) * (entries - 1.0) + 0.5) / entries, 0.5), 0.0);
-}
-`;var Bn={vertex:Be,fragment:Me+Ie+Kt},Mn={vertex:Be,fragment:Me+Ze+qt},Fn={vertex:Be,fragment:Me+Ze+Yt},Qe=1024,Ln={width:1,height:1,data:new Float32Array(4)};function et(t,e,n){let r={picture:t.texture(
-"picture","RGB8",e),...Zt(t,n)};t.draw({shaders:Fn,inputs:r})}function Jt(t,e,n,r){let{scene:o}=e,i=t.canvas,{surfaces:s,backdrop:a}=e.grid(i),c={width:s.width,height:s.height},{places:l,layers:u}=jt(
-o,s,n),h={front:t.texture("front","RGBA32F",{...c,data:s.front}),back:t.texture("back","RGBA32F",{...c,data:s.back}),places:t.texture("places","RGBA32F",{...c,data:l}),highlights:n.highlights??1},p=$t(
-t,o,n,u,h),d=e.grain(i),m=t.texture("base","RGBA16F",c),f=t.texture("weights","RG16F",c),b=c.width===o.width&&c.height===o.height;t.draw({shaders:Bn,targets:[m,f],inputs:{...h,...p,backdrop:t.texture(
-"backdrop","RGBA16F",{...c,data:a}),codes:t.texture("codes","R16F",Rn(o)),grain:t.texture("grain","R16F",d.strength),grainSpread:(o.width/c.width)**2/d.halvedAt,enlargement:i.width/c.width,restoresDetail:+(!b||
-h.highlights!==1)}}),t.draw({shaders:Mn,inputs:{base:m,weights:f,picture:t.texture("picture","RGB8",e.picture(i)),noise:t.texture("noise","R16F",d.noise),...Zt(t,r)}})}function Rn({response:t}){let e=ae(
-t),n=(r,o)=>e((o/(Qe-1))**2)/(t.length-1);return{width:Qe,height:1,data:new Float32Array(Qe).map(n)}}function Zt(t,{conversion:e}){return{convertsColour:+!!e,curves:t.texture("curves","RGBA16F",e?.curves??
-Ln),primaries:e?.primaries??new Float32Array(9)}}var g=globalThis.WebGL2RenderingContext,Pn=`#version 300 es
+`;var po={vertex:q,fragment:te+De+gr},mo={vertex:q,fragment:te+Ie+yr},it=1024,bo={width:1,height:1,data:new Float32Array(4)};function at(t,e,r){let n={picture:t.texture("picture","RGB8",e),...vr(t,r)};t.
+draw({shaders:mo,inputs:n})}function wr(t,e,r,n){let{scene:o}=e,{surfaces:s,backdrop:i,lamps:a}=e.grid(t.canvas),c={width:s.width,height:s.height},{iris:l,highlights:h=1}=r,u=!!o.dual?.matte,f=ir(o,s,
+r),p=new Le(o.kernels,l),m=u||l?a(h):ur,d={front:t.texture("front","RGBA32F",{...c,data:s.front}),back:t.texture("back","RGBA32F",{...c,data:s.back}),places:t.texture("places","RGBA32F",{...c,data:f.data}),
+highlights:h,lampThreshold:m.threshold},b=dr(m,s,f,p),x=xr(t,{grid:c,layers:f.layers,discs:b,iris:p,surfaces:d}),[w,v,A]=["view","whole","behind"].map(Pr=>t.texture(Pr,"RGBA16F",c));t.draw({shaders:po,
+targets:[w,v,A],inputs:{...d,...x,backdrop:t.texture("backdrop","RGBA16F",{...c,data:i}),codes:t.texture("codes","R16F",xo(o))}});let _=e.grain(t.canvas),M=c.width===o.width&&c.height===o.height,Y={...vr(
+t,n),view:w,whole:v,behind:A,places:d.places,picture:t.texture("picture","RGB8",e.picture(t.canvas)),enlargement:t.canvas.width/c.width,noise:t.texture("noise","R16F",_.noise),grain:t.texture("grain",
+"R16F",_.strength),grainSpread:(o.width/c.width)**2/_.halvedAt};u&&!M?nr(t,c,{...Y,matte:t.texture("matte","RG8",e.matte(t.canvas))}):rr(t,c,{...Y,restoresDetail:+(!M||h!==1)})}function xo({response:t}){
+let e=ue(t),r=(n,o)=>e((o/(it-1))**2)/(t.length-1);return{width:it,height:1,data:new Float32Array(it).map(r)}}function vr(t,{conversion:e}){return{convertsColour:+!!e,curves:t.texture("curves","RGBA16\
+F",e?.curves??bo),primaries:e?.primaries??new Float32Array(9)}}var y=globalThis.WebGL2RenderingContext,go=`#version 300 es
 precision highp float; precision highp int; precision highp sampler2D; precision highp usampler2D;
-`,Dn=2,Qt=50,Cn=3e3,Un={R8:["RED","UNSIGNED_BYTE","LINEAR"],RGB8:["RGB","UNSIGNED_BYTE","LINEAR"],RGBA8:["RGBA","UNSIGNED_BYTE","LINEAR"],R16F:["RED","FLOAT","LINEAR"],RG16F:["RG","FLOAT","LINEAR"],RGBA16F:[
-"RGBA","FLOAT","LINEAR"],RGBA32F:["RGBA","FLOAT","NEAREST"],RGBA32UI:["RGBA_INTEGER","UNSIGNED_INT","NEAREST"]},On=Float32Array.of(-1,-1,0,3,-1,0,-1,3,0),er=new WeakMap,Fe=class t{constructor(e,n){this.
-canvas=e;this.gl=n;this.start(),e.addEventListener("webglcontextlost",r=>{r.preventDefault(),this.isStarted=!1}),e.addEventListener("webglcontextrestored",()=>{this.start(),this.redraw()})}canvas;gl;redraw=()=>{};isStarted=!1;programs=new Map;textures=new Map;static of(e){
-let n=er.get(e)??new t(e,zn(e));return er.set(e,n),n}start(){let{gl:e}=this;if(this.programs.clear(),this.textures.clear(),!(e.getExtension("EXT_color_buffer_half_float")??e.getExtension("EXT_color_bu\
-ffer_float"))&&!e.isContextLost())throw new Error("this browser cannot draw in floats");e.pixelStorei(g.UNPACK_ALIGNMENT,1),e.disable(g.DITHER),e.blendFuncSeparate(g.DST_ALPHA,g.ONE,g.ZERO,g.ONE_MINUS_SRC_ALPHA),
-e.bindBuffer(g.ARRAY_BUFFER,e.createBuffer()),e.enableVertexAttribArray(0),e.vertexAttribPointer(0,3,g.FLOAT,!1,0,0),this.isStarted=!0}get isLost(){return!this.isStarted||this.gl.isContextLost()}async ready(){
-for(let e=0;this.isLost;e+=Qt){if(e>Cn)throw new Error("the browser has taken WebGL away");await tr(Qt)}}get hasColourSpaces(){return"drawingBufferColorSpace"in this.gl}prepareCanvas({width:e,height:n},r){
-let{canvas:o,gl:i}=this;if(this.hasColourSpaces&&i.drawingBufferColorSpace!==r&&(i.drawingBufferColorSpace=r),o.width===e&&o.height===n)return;Object.assign(o,{width:e,height:n});let s={width:i.drawingBufferWidth,
-height:i.drawingBufferHeight};s.width&&s.width*s.height<e*n&&Object.assign(o,s)}get longestSide(){let{gl:e}=this,n=[g.MAX_TEXTURE_SIZE,g.MAX_RENDERBUFFER_SIZE];return Math.min(...n.map(r=>e.getParameter(
-r)))}texture(e,n,{width:r,height:o,data:i}){let{gl:s}=this,[a,c,l]=Un[n],u=this.textures.get(e);return(u?.width!==r||u.height!==o)&&(u&&s.deleteTexture(u.handle),u={handle:s.createTexture(),format:n,width:r,
-height:o},this.textures.set(e,u),s.bindTexture(g.TEXTURE_2D,u.handle),s.texStorage2D(g.TEXTURE_2D,1,g[n],r,o),s.texParameteri(g.TEXTURE_2D,g.TEXTURE_MIN_FILTER,g[l]),s.texParameteri(g.TEXTURE_2D,g.TEXTURE_MAG_FILTER,
-g[l]),s.texParameteri(g.TEXTURE_2D,g.TEXTURE_WRAP_S,g.CLAMP_TO_EDGE),s.texParameteri(g.TEXTURE_2D,g.TEXTURE_WRAP_T,g.CLAMP_TO_EDGE)),i&&i!==u.holds&&(s.bindTexture(g.TEXTURE_2D,u.handle),s.texSubImage2D(
-g.TEXTURE_2D,0,0,0,r,o,g[a],g[c],i),u.holds=i),u}draw({shaders:e,inputs:n,targets:r=[],clear:o,triangles:i=On,behind:s}){let{gl:a}=this,c=r.length?a.createFramebuffer():null;a.bindFramebuffer(g.FRAMEBUFFER,
-c);let l=r.map((p,d)=>g.COLOR_ATTACHMENT0+d);r.forEach(({handle:p},d)=>{a.framebufferTexture2D(g.FRAMEBUFFER,l[d],g.TEXTURE_2D,p,0)}),c&&a.drawBuffers(l);let{width:u,height:h}=r[0]??this.canvas;a.viewport(
-0,0,u,h),r.forEach(({format:p},d)=>{o&&a[p==="RGBA32UI"?"clearBufferuiv":"clearBufferfv"](g.COLOR,d,o)}),s?a.enable(g.BLEND):a.disable(g.BLEND),this.use(this.program(e),{...n,targetSize:[u,h]}),a.bufferData(
-g.ARRAY_BUFFER,i,g.STREAM_DRAW),a.drawArrays(g.TRIANGLES,0,i.length/3),a.deleteFramebuffer(c)}release(){for(let{handle:e}of this.textures.values())this.gl.deleteTexture(e);this.textures.clear(),this.redraw=
-()=>{},Object.assign(this.canvas,{width:1,height:1})}async finished(){let{gl:e}=this,n=e.fenceSync(g.SYNC_GPU_COMMANDS_COMPLETE,0);for(e.flush();n&&e.clientWaitSync(n,0,0)===g.TIMEOUT_EXPIRED;)await tr(
-Dn);if(e.isContextLost())return;e.deleteSync(n);let r=e.getError();if(r===g.OUT_OF_MEMORY)throw new RangeError("no graphics memory is left");if(r&&r!==g.CONTEXT_LOST_WEBGL)throw new Error(`WebGL faile\
-d with ${r}`)}program(e){let{gl:n}=this,r=this.programs.get(e)??Nn(n,e);return this.programs.set(e,r),r}use(e,n){let{gl:r}=this;r.useProgram(e);let o=r.getProgramParameter(e,g.ACTIVE_UNIFORMS);for(let i=0,
-s=0;i<o;i++){let a=r.getActiveUniform(e,i);if(!a)return;let c=a.name.replace("[0]",""),[l,u]=[r.getUniformLocation(e,c),n[c]];if(u===void 0)throw new Error(`a shader lacks its input ${c}`);if(typeof u==
-"number")a.type===g.FLOAT?r.uniform1f(l,u):r.uniform1i(l,u);else if("handle"in u)r.activeTexture(g.TEXTURE0+s),r.bindTexture(g.TEXTURE_2D,u.handle),r.uniform1i(l,s++);else{let h=Float32Array.from(u);a.
-type===g.FLOAT?r.uniform1fv(l,h):a.type===g.FLOAT_VEC2?r.uniform2fv(l,h):a.type===g.FLOAT_VEC4?r.uniform4fv(l,h):r.uniformMatrix3fv(l,!0,h)}}}};function tr(t){return new Promise(e=>setTimeout(e,t))}function zn(t){
-let e=t.getContext("webgl2",{antialias:!1,depth:!1,preserveDrawingBuffer:!0});if(!e)throw new Error("this browser has no WebGL 2, or the canvas is in other use");return e}function Nn(t,{vertex:e,fragment:n}){
-let r=t.createProgram(),o=[g.VERTEX_SHADER,g.FRAGMENT_SHADER].flatMap((i,s)=>{let a=t.createShader(i);return a?(t.shaderSource(a,Pn+[e,n][s]),t.compileShader(a),t.attachShader(r,a),[a]):[]});if(t.linkProgram(
-r),!t.getProgramParameter(r,g.LINK_STATUS)&&!t.isContextLost()){let i=o.map(s=>t.getShaderInfoLog(s));throw new Error(`a shader failed: ${i.join("")}${t.getProgramInfoLog(r)}`)}return r}var Gn=5,Hn=-300;function nr(t,e,n){let{width:r,height:o,front:i,back:s,frontDepth:a,backDepth:c}=t,l=-1/0;for(let f=0;f<r*o;f++)l=Math.max(l,(s[4*f+3]?c:a)[f]);let u=_(e,l),h=new Float64Array(4*r*o),
-p=(f,b,y)=>{let v=Math.max(_(e,y)-u,Hn),w=f[b+3]*Math.exp(v);for(let A=0;A<3;A++)h[b+A]+=w*T(f[b+A],0,1);h[b+3]+=w};for(let f=0;f<r*o;f++)p(i,4*f,a[f]),s[4*f+3]&&p(s,4*f,c[f]);let d=Math.exp(-1/(Gn*n));
-for(let f=0;f<o;f++)rr(h.subarray(4*r*f,4*r*(f+1)),4,d);rr(h,4*r,d);let m=new Float32Array(h.length);for(let f=0;f<h.length;f++)m[f]=h[f]/h[f|3];return m}function rr(t,e,n){for(let r=e;r<t.length;r++)
-t[r]+=n*t[r-e];for(let r=t.length-e;r<t.length;r++)t[r]/=1-n*n;for(let r=t.length-e-1;r>=0;r--)t[r]+=n*t[r+e]}function or({grain:t},e){if(!t){let o={width:1,height:1,data:new Float32Array(1)};return{strength:o,noise:o,halvedAt:1}}let n=Math.sqrt(1+(e**2-1)/(1+4*Math.PI*t.size**2)),r=t.strength.map(o=>o/n);return{
-strength:{width:r.length,height:1,data:r},noise:{width:512,height:512,data:jn(t.size/e)},halvedAt:.4+4*t.size**2}}function Vn(t){let e=Math.imul(t^t>>>16,2146121005);return e=Math.imul(e^e>>>15,2221713035),
-e^=e>>>16,((e&255)+(e>>>8&255)+(e>>>16&255)+(e>>>24)-510)/147.8}function jn(t){let n=Array.from({length:9},(s,a)=>Math.exp(-((a-4)**2)/(2*t**2+1e-4))),r=Math.hypot(...n),o=s=>new Float32Array(512*512).
-map((a,c)=>{let[l,u]=[c%512,Math.floor(c/512)],h=0;for(let p=0;p<n.length;p++)h+=n[p]*s[l*512+(u+p-4&511)];return h/r}),i=new Float32Array(512*512).map((s,a)=>Vn(a));return o(o(i))}var Wn=1/8,Xn=.01;function sr({width:t,height:e}){let n=r=>new Float32Array(r*t*e);return{width:t,height:e,front:n(4),back:n(4),frontDepth:n(1),backDepth:n(1)}}function ir({picture:t,depth:e,response:n,
-dual:r,highlights:o}){let i=sr(e),{front:s,back:a,frontDepth:c,backDepth:l}=i,u={...e,data:new Float32Array(3*e.data.length)},{data:h}=Oe(t,u,(n.length-1)/255);for(let d=0;d<e.data.length;d++){for(let m=0;m<
-3;m++)s[4*d+m]=_(n,h[3*d+m]);s[4*d+3]=1}c.set(e.data);let p=(d,m=o)=>m&&K(m.tiles,e,(f,b)=>{for(let y=0;y<3;y++)d[4*f+y]*=2**(m.values[3*b+y]/16)});return p(s),r&&(K(r.tiles,e,(d,m)=>{let f=3*mt(m,r.colour);
-for(let b=0;b<3;b++){let y=r.colour.data[f+b]/255;a[4*d+b]=_(n,y*(n.length-1))}}),r.highlights&&p(a,r.highlights),K(r.tiles,e,(d,m)=>{let f=r.cover[m]/255;if(f){for(let b=4*d;b<4*d+3;b++)s[b]=a[b]+(s[b]-
-a[b])/f;s[4*d+3]=f,a[4*d+3]=1,l[d]=Math.max(r.depth[m],c[d])}})),i}function ar(t,e){let n=sr(e),r=te(t.width,e.width),o=new Float64Array(10),i=(a,c,l,u,h)=>{for(let p=0;p<3;p++)o[a+p]+=c*l[4*u+p];o[a+
-3]+=c*h,o[a+4]+=c},s=0;for(let a of te(t.height,e.height))for(let{first:c,shares:l}of r){let u=a.first*t.width+c,h=1/0,p=-1/0;for(let f=0;f<a.shares.length;f++)for(let b=0,y=u+f*t.width;b<l.length;b++,
-y++)h=Math.min(h,t.frontDepth[y]),p=Math.max(p,(t.back[4*y+3]?t.backDepth:t.frontDepth)[y]);let d=p-h>Wn?(h+p)/2:1/0,m=0;o.fill(0);for(let f=0;f<a.shares.length;f++)for(let b=0,y=u+f*t.width;b<l.length;b++,
-y++){let v=a.shares[f]*l[b],w=v*t.front[4*y+3],A=t.frontDepth[y]>d;if(i(A?5:0,w,t.front,y,t.frontDepth[y]),A&&(m+=w),!t.back[4*y+3])continue;let I=t.backDepth[y];i(I>d?5:0,v-w+Xn*w,t.back,y,I),I>d&&(m+=
-v-w)}for(let f=0;f<3;f++)n.front[4*s+f]=o[f]/o[4];if(n.front[4*s+3]=1-m,n.frontDepth[s]=o[3]/o[4],o[9]){for(let f=0;f<3;f++)n.back[4*s+f]=o[5+f]/o[9];n.back[4*s+3]=1,n.backDepth[s]=o[8]/o[9]}s++}return n}var $n=13e5,Kn=3;function tt(t){let e=new Map;return n=>{let r=`${n.width} ${n.height}`,o=e.get(r)??t(n);return e.delete(r),e.set(r,o),e.size>Kn&&e.delete([...e.keys()][0]),o}}var Le=class{constructor(e){
-this.scene=e;this.picture=tt(n=>X(e.picture,n)),this.grain=tt(n=>or(e,e.width/n.width)),this.grids=tt(n=>{this.stored??=ir(e);let o=n.width===e.depth.width&&n.height===e.depth.height?this.stored:ar(this.
-stored,n),i=nr(o,q(e),n.width/e.depth.width);return{surfaces:o,backdrop:i}})}scene;picture;grain;grids;stored;grid(e){let{width:n,height:r}=W(this.scene.depth,1/0,Xe()?$n:1/0);return this.grids({width:Math.
-min(n,e.width),height:Math.min(r,e.height)})}};var qn=16;function G(t,e){if(!t)throw new RangeError(e)}function ce(t,e,n){return t.every(r=>typeof r=="number"&&D([r],e,n))}function rt(t,e){let{focus:n,aperture:r=1,iris:o,highlights:i=1,tilt:s}=e,a=t.
-slices-1,c=n==="all"?[[0,a]]:typeof n=="number"?[[n,n]]:n,l=h=>Array.isArray(h)&&h.length===2&&ce(h,0,a)&&h[0]<=h[1];G(Array.isArray(c)&&c.length&&c.every(l),`focus must be a slice from 0 to ${a}, "al\
-l", or a list of [near, far] slices`);let u=r==="auto"?Ee(t):r;return G(ce([u],0,Ae),`aperture must be 0 to ${Ae}, or "auto"`),G(ce([i],0,ve),`highlights must be 0 to ${ve}`),G(!o||je.includes(o.blades)&&
-Number.isFinite(o.rotation),"iris must be {blades, rotation}, with 0 or 5 to 9 blades"),G(!s||ce([s.x,s.y],0,1)&&ce([s.across,s.down],-se,se),"tilt must be {x, y, across, down}, with x and y from 0 to\
- 1"),{focus:Yn(c),aperture:u,iris:o,highlights:i,tilt:s}}function Yn(t){let e=[];for(let[n,r]of[...t].sort(([o],[i])=>o-i)){let o=e.at(-1);o&&n<=o[1]?o[1]=Math.max(o[1],r):e.push([n,r])}for(;e.length>
-qn;){let n=e.slice(1).map(([o],i)=>o-e[i][1]),r=n.indexOf(Math.min(...n));e.splice(r,2,[e[r][0],e[r+1][1]])}return e}function cr({slices:t},{focus:[[e,n]],aperture:r}){return r===0||e===0&&n===t-1}var Jn=.95,Re=class{constructor(e,n){this.scene=e;this.canvas=n;this.gpu=Fe.of(n),this.stage=new Le(e),this.colour=Ot(e.iccProfile,this.gpu.hasColourSpaces)}scene;canvas;gpu;stage;colour;depth;get autoAperture(){
-return Ee(this.scene)}openingView(){let{view:e,width:n,height:r}=this.scene;if(e)return e;let o=this.focusAt(n/2,r/2);return{focus:[[o,o]],aperture:this.autoAperture}}focusAt(e,n,r){let{scene:o}=this;
-G(Number.isFinite(e)&&Number.isFinite(n),"x and y must be pixels of the picture");let i=Je(o,{tilt:r})(Dt(o,e,n),e/o.width,n/o.height);return T(i,0,o.slices-1)}async render(e){await this.show(rt(this.
-scene,e),e)}async renderDepth(e={}){await this.show("depth",e)}async toJpeg(e){let n=e==="depth",r=n?e:rt(this.scene,e);await this.gpu.ready();let o=new Promise(a=>{this.draw(r,n?{}:e,Y),this.canvas.toBlob(
-a,"image/jpeg",Jn)});this.gpu.redraw();let[i]=await Promise.all([o,this.gpu.finished()]);if(!i||this.gpu.isLost)throw new RangeError("no memory is left for a picture this large");let s=new Uint8Array(
-await i.arrayBuffer());return Ce(s,n?void 0:this.scene.iccProfile)}release(){this.gpu.release()}async show(e,{maxSide:n}){let{gpu:r}=this;do await r.ready(),this.draw(e,{maxSide:n},this.colour),r.redraw=
-()=>this.draw(e,{maxSide:n},this.colour),await r.finished();while(r.isLost)}draw(e,{maxSide:n=1/0},r){let{gpu:o,scene:i,stage:s}=this;G(n>=1,"maxSide must be 1 or more");let a=W(i.picture,Math.min(n,o.
-longestSide));o.prepareCanvas(a,e==="depth"?Y.space:r.space),!o.isLost&&(e==="depth"?(this.depth??=X(Nt(i),W(i.depth,o.longestSide)),et(o,this.depth,Y)):cr(i,e)?et(o,s.picture(this.canvas),r):Jt(o,s,e,
-r))}};Object.assign(globalThis,{focalfmt:{read:Rt,Refocuser:Re,FormatError:H}});})();
+`,yo=2,Sr=50,wo=3e3,vo={RG8:["RG","UNSIGNED_BYTE","LINEAR"],RGB8:["RGB","UNSIGNED_BYTE","LINEAR"],RGBA8:["RGBA","UNSIGNED_BYTE","LINEAR"],RGB10_A2:["RGBA","UNSIGNED_INT_2_10_10_10_REV","LINEAR"],R16F:[
+"RED","FLOAT","LINEAR"],RG16F:["RG","FLOAT","LINEAR"],RGBA16F:["RGBA","FLOAT","LINEAR"],RGBA32F:["RGBA","FLOAT","NEAREST"],RGBA32UI:["RGBA_INTEGER","UNSIGNED_INT","NEAREST"]},So=[-1,-1,0,3,-1,0,-1,3,0],
+Ar=new WeakMap,Pe=class t{constructor(e,r){this.canvas=e;this.gl=r;this.start(),e.addEventListener("webglcontextlost",n=>{n.preventDefault(),this.isStarted=!1}),e.addEventListener("webglcontextrestore\
+d",()=>{this.start(),this.redraw()})}canvas;gl;redraw=()=>{};isStarted=!1;programs=new Map;textures=new Map;static of(e){let r=Ar.get(e)??new t(e,Ao(e));return Ar.set(e,r),r}start(){let{gl:e}=this;if(this.
+programs.clear(),this.textures.clear(),!(e.getExtension("EXT_color_buffer_half_float")??e.getExtension("EXT_color_buffer_float"))&&!e.isContextLost())throw new Error("this browser cannot draw in float\
+s");e.pixelStorei(y.UNPACK_ALIGNMENT,1),e.disable(y.DITHER),e.blendFuncSeparate(y.DST_ALPHA,y.ONE,y.ZERO,y.ONE_MINUS_SRC_ALPHA),e.bindBuffer(y.ARRAY_BUFFER,e.createBuffer()),e.enableVertexAttribArray(
+0),e.vertexAttribPointer(0,3,y.FLOAT,!1,0,0),this.isStarted=!0}get isLost(){return!this.isStarted||this.gl.isContextLost()}async ready(){for(let e=0;this.isLost;e+=Sr){if(e>wo)throw new Error("the bro\
+wser has taken WebGL away");await _r(Sr)}}get hasColourSpaces(){return"drawingBufferColorSpace"in this.gl}prepareCanvas({width:e,height:r},n){let{canvas:o,gl:s}=this;if(this.hasColourSpaces&&s.drawingBufferColorSpace!==
+n&&(s.drawingBufferColorSpace=n),o.width===e&&o.height===r)return;Object.assign(o,{width:e,height:r});let i={width:s.drawingBufferWidth,height:s.drawingBufferHeight};i.width&&i.width*i.height<e*r&&Object.
+assign(o,i)}get longestSide(){let{gl:e}=this,r=[y.MAX_TEXTURE_SIZE,y.MAX_RENDERBUFFER_SIZE];return Math.min(...r.map(n=>e.getParameter(n)))}texture(e,r,{width:n,height:o,data:s}){let{gl:i}=this,[a,c,l]=vo[r],
+h=this.textures.get(e);return(h?.width!==n||h.height!==o)&&(h&&i.deleteTexture(h.handle),h={handle:i.createTexture(),format:r,width:n,height:o},this.textures.set(e,h),i.bindTexture(y.TEXTURE_2D,h.handle),
+i.texStorage2D(y.TEXTURE_2D,1,y[r],n,o),i.texParameteri(y.TEXTURE_2D,y.TEXTURE_MIN_FILTER,y[l]),i.texParameteri(y.TEXTURE_2D,y.TEXTURE_MAG_FILTER,y[l]),i.texParameteri(y.TEXTURE_2D,y.TEXTURE_WRAP_S,y.
+CLAMP_TO_EDGE),i.texParameteri(y.TEXTURE_2D,y.TEXTURE_WRAP_T,y.CLAMP_TO_EDGE)),s&&s!==h.holds&&(i.bindTexture(y.TEXTURE_2D,h.handle),i.texSubImage2D(y.TEXTURE_2D,0,0,0,n,o,y[a],y[c],s),h.holds=s),h}draw({
+shaders:e,inputs:r,targets:n=[],clear:o,triangles:s=So,behind:i}){let{gl:a}=this,c=n.length?a.createFramebuffer():null;a.bindFramebuffer(y.FRAMEBUFFER,c);let l=n.map((f,p)=>y.COLOR_ATTACHMENT0+p);n.forEach(
+({handle:f},p)=>{a.framebufferTexture2D(y.FRAMEBUFFER,l[p],y.TEXTURE_2D,f,0)}),c&&a.drawBuffers(l);let{width:h,height:u}=n[0]??this.canvas;a.viewport(0,0,h,u),n.forEach(({format:f},p)=>{o&&a[f==="RGBA\
+32UI"?"clearBufferuiv":"clearBufferfv"](y.COLOR,p,o)}),i?a.enable(y.BLEND):a.disable(y.BLEND),this.use(this.program(e),{...r,targetSize:[h,u]}),a.bufferData(y.ARRAY_BUFFER,new Float32Array(s),y.STREAM_DRAW),
+a.drawArrays(y.TRIANGLES,0,s.length/3),a.deleteFramebuffer(c)}release(){for(let{handle:e}of this.textures.values())this.gl.deleteTexture(e);this.textures.clear(),this.redraw=()=>{},Object.assign(this.
+canvas,{width:1,height:1})}async finished(){let{gl:e}=this,r=e.fenceSync(y.SYNC_GPU_COMMANDS_COMPLETE,0);for(e.flush();r&&e.clientWaitSync(r,0,0)===y.TIMEOUT_EXPIRED;)await _r(yo);if(e.isContextLost())
+return;e.deleteSync(r);let n=e.getError();if(n===y.OUT_OF_MEMORY)throw new RangeError("no graphics memory is left");if(n&&n!==y.CONTEXT_LOST_WEBGL)throw new Error(`WebGL failed with ${n}`)}program(e){
+let{gl:r}=this,n=this.programs.get(e)??_o(r,e);return this.programs.set(e,n),n}use(e,r){let{gl:n}=this;n.useProgram(e);let o=n.getProgramParameter(e,y.ACTIVE_UNIFORMS);for(let s=0,i=0;s<o;s++){let a=n.
+getActiveUniform(e,s);if(!a)return;let c=a.name.replace("[0]",""),[l,h]=[n.getUniformLocation(e,c),r[c]];if(h===void 0)throw new Error(`a shader lacks its input ${c}`);if(typeof h=="number")a.type===y.
+FLOAT?n.uniform1f(l,h):n.uniform1i(l,h);else if("handle"in h)n.activeTexture(y.TEXTURE0+i),n.bindTexture(y.TEXTURE_2D,h.handle),n.uniform1i(l,i++);else{let u=Float32Array.from(h);a.type===y.FLOAT?n.uniform1fv(
+l,u):a.type===y.FLOAT_VEC2?n.uniform2fv(l,u):a.type===y.FLOAT_VEC4?n.uniform4fv(l,u):n.uniformMatrix3fv(l,!0,u)}}}};function _r(t){return new Promise(e=>setTimeout(e,t))}function Ao(t){let e=t.getContext(
+"webgl2",{antialias:!1,depth:!1,preserveDrawingBuffer:!0});if(!e)throw new Error("this browser has no WebGL 2, or the canvas is in other use");return e}function _o(t,{vertex:e,fragment:r}){let n=t.createProgram(),
+o=[y.VERTEX_SHADER,y.FRAGMENT_SHADER].flatMap((s,i)=>{let a=t.createShader(s);return a?(t.shaderSource(a,go+[e,r][i]),t.compileShader(a),t.attachShader(n,a),[a]):[]});if(t.linkProgram(n),!t.getProgramParameter(
+n,y.LINK_STATUS)&&!t.isContextLost()){let s=o.map(i=>t.getShaderInfoLog(i));throw new Error(`a shader failed: ${s.join("")}${t.getProgramInfoLog(n)}`)}return n}var Eo=5,ko=-300;function kr(t,e,r){let{width:n,height:o,front:s,back:i,frontDepth:a,backDepth:c}=t,l=-1/0;for(let d=0;d<n*o;d++)l=Math.max(l,(i[4*d+3]?c:a)[d]);let h=k(e,l),u=new Float64Array(4*n*o),
+f=(d,b,x)=>{let w=Math.max(k(e,x)-h,ko),v=d[b+3]*Math.exp(w);for(let A=0;A<3;A++)u[b+A]+=v*E(d[b+A],0,1);u[b+3]+=v};for(let d=0;d<n*o;d++)f(s,4*d,a[d]),i[4*d+3]&&f(i,4*d,c[d]);let p=Math.exp(-1/(Eo*r));
+for(let d=0;d<o;d++)Er(u.subarray(4*n*d,4*n*(d+1)),4,p);Er(u,4*n,p);let m=new Float32Array(u.length);for(let d=0;d<u.length;d++)m[d]=u[d]/u[d|3];return m}function Er(t,e,r){for(let n=e;n<t.length;n++)
+t[n]+=r*t[n-e];for(let n=t.length-e;n<t.length;n++)t[n]/=1-r*r;for(let n=t.length-e-1;n>=0;n--)t[n]+=r*t[n+e]}function Tr({grain:t},e){if(!t){let o={width:1,height:1,data:new Float32Array(1)};return{strength:o,noise:o,halvedAt:1}}let r=Math.sqrt(1+(e**2-1)/(1+4*Math.PI*t.size**2)),n=t.strength.map(o=>o/r);return{
+strength:{width:n.length,height:1,data:n},noise:{width:512,height:512,data:Fo(t.size/e)},halvedAt:.4*e**2+4*t.size**2}}function To(t){let e=Math.imul(t^t>>>16,2146121005);return e=Math.imul(e^e>>>15,2221713035),
+e^=e>>>16,((e&255)+(e>>>8&255)+(e>>>16&255)+(e>>>24)-510)/147.8}function Fo(t){let r=Array.from({length:9},(i,a)=>Math.exp(-((a-4)**2)/(2*t**2+1e-4))),n=Math.hypot(...r),o=i=>new Float32Array(512*512).
+map((a,c)=>{let[l,h]=[c%512,Math.floor(c/512)],u=0;for(let f=0;f<r.length;f++)u+=r[f]*i[l*512+(h+f-4&511)];return u/n}),s=new Float32Array(512*512).map((i,a)=>To(a));return o(o(s))}function Fr(t,{width:e,height:r}){let n=new Uint8Array(2*e*r),o=t.dual?.matte;if(!o)return{width:e,height:r,data:n};if(e===t.width&&r===t.height)return B(o.tiles,t,(l,h)=>{n[2*l]=o.values[h],n[2*l+1]=
+255}),{width:e,height:r,data:n};let[s,i]=[z(e,t.width),z(r,t.height)],a=e*r/(t.width*t.height),c=new Float32Array(n.length);return B(o.tiles,t,(l,h)=>{let u=s[l%t.width],f=i[Math.floor(l/t.width)];for(let p=0;p<
+f.shares.length;p++)for(let m=0;m<u.shares.length;m++){let d=2*((f.first+p)*e+u.first+m),b=a*f.shares[p]*u.shares[m];c[d]+=b*o.values[h],c[d+1]+=b*255}}),new Uint8ClampedArray(n.buffer).set(c),{width:e,
+height:r,data:n}}var Mo=16,Io=1/8,Bo=.01;function Ir({width:t,height:e}){let r=n=>new Float32Array(n*t*e);return{width:t,height:e,front:r(4),back:r(4),frontDepth:r(1),backDepth:r(1)}}function Br(t){let{depth:e,dual:r}=t,
+n=Ir(e),{front:o,back:s,frontDepth:i,backDepth:a}=n,c=h=>k(t.response,h/255*(t.response.length-1)),l=Lo(t,c);for(let h=0;h<e.data.length;h++){for(let u=0;u<3;u++)o[4*h+u]=l[3*h+u];o[4*h+3]=1}return i.
+set(e.data),Mr(o,e,t.highlights),r&&(B(r.tiles,e,(h,u)=>{let f=3*wt(u,r.colour);for(let p=0;p<3;p++)s[4*h+p]=c(r.colour.data[f+p])}),Mr(s,e,r.highlights),B(r.tiles,e,(h,u)=>{let f=r.cover[u]/255;if(f){
+for(let p=4*h;p<4*h+3;p++)o[p]=s[p]+(o[p]-s[p])/f;o[4*h+3]=f,s[4*h+3]=1,a[h]=Math.max(r.depth[u],i[h])}})),n}function Lo({picture:t,depth:e,dual:r,highlights:n},o){let s=c=>Ve(t,{...e,data:new Float32Array(
+3*e.data.length)},c).data;if(!r?.matte)return s().map(o);let i=s(new Float32Array(256).map((c,l)=>o(l)));if(!n)return i;let a=s();return B(n.tiles,e,(c,l)=>{let{values:h}=n;if(h[3*l]||h[3*l+1]||h[3*l+
+2])for(let u=3*c;u<3*c+3;u++)i[u]=o(a[u])}),i}function Mr(t,e,r){r&&B(r.tiles,e,(n,o)=>{for(let s=0;s<3;s++)t[4*n+s]*=2**(r.values[3*o+s]/Mo)})}function Lr(t,e){let r=Ir(e),n=z(t.width,e.width),o=new Float64Array(
+10),s=(a,c,l,h,u)=>{for(let f=0;f<3;f++)o[a+f]+=c*l[4*h+f];o[a+3]+=c*u,o[a+4]+=c},i=0;for(let a of z(t.height,e.height))for(let{first:c,shares:l}of n){let h=a.first*t.width+c,u=1/0,f=-1/0;for(let d=0;d<
+a.shares.length;d++)for(let b=0,x=h+d*t.width;b<l.length;b++,x++)u=Math.min(u,t.frontDepth[x]),f=Math.max(f,(t.back[4*x+3]?t.backDepth:t.frontDepth)[x]);let p=f-u>Io?(u+f)/2:1/0,m=0;o.fill(0);for(let d=0;d<
+a.shares.length;d++)for(let b=0,x=h+d*t.width;b<l.length;b++,x++){let w=a.shares[d]*l[b],v=w*t.front[4*x+3],A=t.frontDepth[x]>p;if(s(A?5:0,v,t.front,x,t.frontDepth[x]),A&&(m+=v),!t.back[4*x+3])continue;
+let _=t.backDepth[x];s(_>p?5:0,w-v+Bo*v,t.back,x,_),_>p&&(m+=w-v)}for(let d=0;d<3;d++)r.front[4*i+d]=o[d]/o[4];if(r.front[4*i+3]=1-m,r.frontDepth[i]=o[3]/o[4],o[9]){for(let d=0;d<3;d++)r.back[4*i+d]=o[5+
+d]/o[9];r.back[4*i+3]=1,r.backDepth[i]=o[8]/o[9]}i++}return r}var Ro=13e5,Do=3;function Rr(t,e){let r=new Map;return n=>{let o=e(n),s=r.get(o)??t(n);return r.delete(o),r.set(o,s),r.size>Do&&r.delete([...r.keys()][0]),s}}function Oe(t){return Rr(t,({width:e,height:r})=>`${e}\
+ ${r}`)}var Ce=class{constructor(e){this.scene=e;this.picture=Oe(r=>J(e.picture,r)),this.matte=Oe(r=>Fr(e,r)),this.grain=Oe(r=>Tr(e,e.width/r.width)),this.grids=Oe(r=>{this.stored??=Br(e);let o=r.width===
+e.depth.width&&r.height===e.depth.height?this.stored:Lr(this.stored,r),s=kr(o,Z(e),r.width/e.depth.width);return{surfaces:o,backdrop:s,lamps:Rr(i=>fr(o,i),String)}})}scene;picture;matte;grain;grids;stored;grid(e){
+let{width:r,height:n}=$(this.scene.depth,1/0,Je()?Ro:1/0);return this.grids({width:Math.min(r,e.width),height:Math.min(n,e.height)})}};var Po=16;function j(t,e){if(!t)throw new RangeError(e)}function fe(t,e,r){return t.every(n=>typeof n=="number"&&O([n],e,r))}function ct(t,e){let{focus:r,aperture:n=1,iris:o,highlights:s=1,tilt:i}=e,a=t.
+slices-1,c=r==="all"?[[0,a]]:typeof r=="number"?[[r,r]]:r,l=u=>Array.isArray(u)&&u.length===2&&fe(u,0,a)&&u[0]<=u[1];j(Array.isArray(c)&&c.length&&c.every(l),`focus must be a slice from 0 to ${a}, "al\
+l", or a list of [near, far] slices`);let h=n==="auto"?Fe(t):n;return j(fe([h],0,Ee),`aperture must be 0 to ${Ee}, or "auto"`),j(fe([s],0,ke),`highlights must be 0 to ${ke}`),j(!o||qe.includes(o.blades)&&
+Number.isFinite(o.rotation),"iris must be {blades, rotation}, with 0 or 5 to 9 blades"),j(!i||fe([i.x,i.y],0,1)&&fe([i.across,i.down],-le,le),"tilt must be {x, y, across, down}, with x and y from 0 to\
+ 1"),{focus:Oo(c),aperture:h,iris:o,highlights:s,tilt:i}}function Oo(t){let e=[];for(let[r,n]of[...t].sort(([o],[s])=>o-s)){let o=e.at(-1);o&&r<=o[1]?o[1]=Math.max(o[1],n):e.push([r,n])}for(;e.length>
+Po;){let r=e.slice(1).map(([o],s)=>o-e[s][1]),n=r.indexOf(Math.min(...r));e.splice(n,2,[e[n][0],e[n+1][1]])}return e}function Dr({slices:t},{focus:[[e,r]],aperture:n}){return n===0||e===0&&r===t-1}var Co=.95,Ue=class{constructor(e,r){this.scene=e;this.canvas=r;this.gpu=Pe.of(r),this.stage=new Ce(e),this.colour=Vt(e.iccProfile,this.gpu.hasColourSpaces)}scene;canvas;gpu;stage;colour;depth;get autoAperture(){
+return Fe(this.scene)}openingView(){let{view:e,width:r,height:n}=this.scene;if(e)return e;let o=this.focusAt(r/2,n/2);return{focus:[[o,o]],aperture:this.autoAperture}}focusAt(e,r,n){let{scene:o}=this;
+j(Number.isFinite(e)&&Number.isFinite(r),"x and y must be pixels of the picture");let s=nt(o,{tilt:n})(Nt(o,e,r),e/o.width,r/o.height);return E(s,0,o.slices-1)}async render(e){await this.show(ct(this.
+scene,e),e)}async renderDepth(e={}){await this.show("depth",e)}async toJpeg(e){let r=e==="depth",n=r?e:ct(this.scene,e);await this.gpu.ready();let o=new Promise(a=>{this.draw(n,r?{}:e,ee),this.canvas.
+toBlob(a,"image/jpeg",Co)});this.gpu.redraw();let[s]=await Promise.all([o,this.gpu.finished()]);if(!s||this.gpu.isLost)throw new RangeError("no memory is left for a picture this large");let i=new Uint8Array(
+await s.arrayBuffer());return Ge(i,r?void 0:this.scene.iccProfile)}release(){this.gpu.release()}async show(e,{maxSide:r}){let{gpu:n}=this;do await n.ready(),this.draw(e,{maxSide:r},this.colour),n.redraw=
+()=>this.draw(e,{maxSide:r},this.colour),await n.finished();while(n.isLost)}draw(e,{maxSide:r=1/0},n){let{gpu:o,scene:s,stage:i}=this;j(r>=1,"maxSide must be 1 or more");let a=$(s.picture,Math.min(r,o.
+longestSide));o.prepareCanvas(a,e==="depth"?ee.space:n.space),!o.isLost&&(e==="depth"?(this.depth??=J(Wt(s),$(s.depth,o.longestSide)),at(o,this.depth,ee)):Dr(s,e)?at(o,i.picture(this.canvas),n):wr(o,i,
+e,n))}};Object.assign(globalThis,{focalfmt:{read:Ut,Refocuser:Ue,FormatError:W}});})();

@@ -3,13 +3,15 @@
 import type { Pixels, Plane } from "../plane";
 import type { Scene, View } from "../scene";
 import type { Colour } from "./colour";
+import { enlargeOutlines, enlargePlain } from "./enlarge";
 import type { Gpu } from "./gpu";
+import { Iris } from "./kernel";
+import { discsOf, NO_LAMPS } from "./lamps";
 import { compositeLayers } from "./layers";
 import { inverse } from "./lens";
 import { placesOf } from "./places";
 import code from "./shaders/code.frag";
 import vertex from "./shaders/cover.vert";
-import detail from "./shaders/detail.frag";
 import picture from "./shaders/picture.frag";
 import screen from "./shaders/screen.glsl";
 import surface from "./shaders/surface.glsl";
@@ -17,7 +19,6 @@ import table from "./shaders/table.glsl";
 import type { Stage } from "./stage";
 
 const CODE = { vertex, fragment: table + surface + code };
-const DETAIL = { vertex, fragment: table + screen + detail };
 const PICTURE = { vertex, fragment: table + screen + picture };
 const CODE_ENTRIES = 1024;
 const NO_CURVES = { width: 1, height: 1, data: new Float32Array(4) };
@@ -31,46 +32,69 @@ export function drawPixels(gpu: Gpu, pixels: Pixels, colour: Colour): void {
 /** Draw the view at the canvas's size. */
 export function drawView(gpu: Gpu, stage: Stage, view: View, colour: Colour): void {
   const { scene } = stage;
-  const size = gpu.canvas;
-  const { surfaces, backdrop } = stage.grid(size);
+  const { surfaces, backdrop, lamps: lampsUnder } = stage.grid(gpu.canvas);
   const grid = { width: surfaces.width, height: surfaces.height };
-  const { places, layers } = placesOf(scene, surfaces, view);
+  const { iris: chosen, highlights = 1 } = view;
+  const hasMatte = Boolean(scene.dual?.matte);
+
+  const places = placesOf(scene, surfaces, view);
+  const iris = new Iris(scene.kernels, chosen);
+  const lamps = hasMatte || chosen ? lampsUnder(highlights) : NO_LAMPS;
   const onGrid = {
     front: gpu.texture("front", "RGBA32F", { ...grid, data: surfaces.front }),
     back: gpu.texture("back", "RGBA32F", { ...grid, data: surfaces.back }),
-    places: gpu.texture("places", "RGBA32F", { ...grid, data: places }),
-    highlights: view.highlights ?? 1,
+    places: gpu.texture("places", "RGBA32F", { ...grid, data: places.data }),
+    highlights,
+    lampThreshold: lamps.threshold,
   };
-  const composite = compositeLayers(gpu, scene, view, layers, onGrid);
+  const discs = discsOf(lamps, surfaces, places, iris);
+  const composite = compositeLayers(gpu, {
+    grid,
+    layers: places.layers,
+    discs,
+    iris,
+    surfaces: onGrid,
+  });
 
-  const grain = stage.grain(size);
-  const base = gpu.texture("base", "RGBA16F", grid);
-  const weights = gpu.texture("weights", "RG16F", grid);
-  const isPictureSize = grid.width === scene.width && grid.height === scene.height;
+  const [shown, whole, behind] = ["view", "whole", "behind"].map((name) =>
+    gpu.texture(name, "RGBA16F", grid),
+  );
   gpu.draw({
     shaders: CODE,
-    targets: [base, weights],
+    targets: [shown, whole, behind],
     inputs: {
       ...onGrid,
       ...composite,
       backdrop: gpu.texture("backdrop", "RGBA16F", { ...grid, data: backdrop }),
       codes: gpu.texture("codes", "R16F", codesOf(scene)),
-      grain: gpu.texture("grain", "R16F", grain.strength),
-      grainSpread: (scene.width / grid.width) ** 2 / grain.halvedAt,
-      enlargement: size.width / grid.width,
-      restoresDetail: Number(!isPictureSize || onGrid.highlights !== 1),
     },
   });
-  gpu.draw({
-    shaders: DETAIL,
-    inputs: {
-      base,
-      weights,
-      picture: gpu.texture("picture", "RGB8", stage.picture(size)),
-      noise: gpu.texture("noise", "R16F", grain.noise),
-      ...screenInputs(gpu, colour),
-    },
-  });
+
+  const grain = stage.grain(gpu.canvas);
+  const isPictureSize = grid.width === scene.width && grid.height === scene.height;
+  const inputs = {
+    ...screenInputs(gpu, colour),
+    view: shown,
+    whole,
+    behind,
+    places: onGrid.places,
+    picture: gpu.texture("picture", "RGB8", stage.picture(gpu.canvas)),
+    enlargement: gpu.canvas.width / grid.width,
+    noise: gpu.texture("noise", "R16F", grain.noise),
+    grain: gpu.texture("grain", "R16F", grain.strength),
+    grainSpread: (scene.width / grid.width) ** 2 / grain.halvedAt,
+  };
+  if (hasMatte && !isPictureSize) {
+    enlargeOutlines(gpu, grid, {
+      ...inputs,
+      matte: gpu.texture("matte", "RG8", stage.matte(gpu.canvas)),
+    });
+  } else {
+    enlargePlain(gpu, grid, {
+      ...inputs,
+      restoresDetail: Number(!isPictureSize || highlights !== 1),
+    });
+  }
 }
 
 /** The inverse of the response, by the square root of radiance. */

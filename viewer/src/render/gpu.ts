@@ -12,12 +12,13 @@ const RESTORE_PATIENCE = 3000; // milliseconds; browsers try again every second 
 
 /**
  * Only formats that an iPhone has. It neither filters nor blends floats of 32 bits, so those are
- * only fetched; all drawing goes to 8 bits, half floats or integers.
+ * only fetched; all drawing goes to 8 or 10 bits, half floats or integers.
  */
 const FORMATS = {
-  R8: ["RED", "UNSIGNED_BYTE", "LINEAR"],
+  RG8: ["RG", "UNSIGNED_BYTE", "LINEAR"],
   RGB8: ["RGB", "UNSIGNED_BYTE", "LINEAR"],
   RGBA8: ["RGBA", "UNSIGNED_BYTE", "LINEAR"],
+  RGB10_A2: ["RGBA", "UNSIGNED_INT_2_10_10_10_REV", "LINEAR"],
   R16F: ["RED", "FLOAT", "LINEAR"],
   RG16F: ["RG", "FLOAT", "LINEAR"],
   RGBA16F: ["RGBA", "FLOAT", "LINEAR"],
@@ -37,21 +38,23 @@ export interface Shaders {
   fragment: string;
 }
 
+/** By name. An input that the shaders do not use is ignored. */
+export type Inputs = Record<string, Texture | number | ArrayLike<number>>;
+
 export interface Pass {
   shaders: Shaders;
-  /** By name. An input that the shaders do not use is ignored. */
-  inputs: Record<string, Texture | number | ArrayLike<number>>;
+  inputs: Inputs;
   /** With none, the pass draws on the canvas. */
   targets?: Texture[];
   /** The colour that the targets get first. Without it they keep what they hold. */
   clear?: number[];
   /** Three numbers for each vertex. By default one triangle covers the target. */
-  triangles?: Float32Array;
+  triangles?: number[];
   /** Blend what is drawn behind what is there, with alpha as the share that still shows. */
   behind?: boolean;
 }
 
-const COVER = Float32Array.of(-1, -1, 0, 3, -1, 0, -1, 3, 0);
+const COVER = [-1, -1, 0, 3, -1, 0, -1, 3, 0];
 const known = new WeakMap<HTMLCanvasElement, Gpu>();
 
 export class Gpu {
@@ -176,7 +179,7 @@ export class Gpu {
     if (behind) gl.enable(GL.BLEND);
     else gl.disable(GL.BLEND);
     this.use(this.program(shaders), { ...inputs, targetSize: [width, height] });
-    gl.bufferData(GL.ARRAY_BUFFER, triangles, GL.STREAM_DRAW);
+    gl.bufferData(GL.ARRAY_BUFFER, new Float32Array(triangles), GL.STREAM_DRAW);
     gl.drawArrays(GL.TRIANGLES, 0, triangles.length / 3);
     gl.deleteFramebuffer(framebuffer);
   }
@@ -210,7 +213,7 @@ export class Gpu {
     return program;
   }
 
-  private use(program: WebGLProgram, inputs: Pass["inputs"]): void {
+  private use(program: WebGLProgram, inputs: Inputs): void {
     const { gl } = this;
     gl.useProgram(program);
     const count: number = gl.getProgramParameter(program, GL.ACTIVE_UNIFORMS);

@@ -27,7 +27,7 @@ export function grainOf({ grain }: Scene, shrink: number): Grain {
   return {
     strength: { width: strength.length, height: 1, data: strength },
     noise: { width: SIDE, height: SIDE, data: noise(grain.size / shrink) },
-    halvedAt: 0.4 + 4 * grain.size ** 2,
+    halvedAt: 0.4 * shrink ** 2 + 4 * grain.size ** 2,
   };
 }
 

@@ -1,31 +1,33 @@
 /** Steps 3 to 5 of the spec on the GPU, in three passes for each sheet of layers. */
 
 import { clamp, type Size } from "../plane";
-import type { Scene, View } from "../scene";
-import type { Gpu, Texture } from "./gpu";
+import type { Gpu, Inputs, Texture } from "./gpu";
+import type { Iris } from "./kernel";
+import type { Discs } from "./lamps";
 import type { Layer } from "./places";
 import blur from "./shaders/blur.frag";
 import composite from "./shaders/composite.frag";
+import kernel from "./shaders/kernel.glsl";
 import vertex from "./shaders/layer.vert";
 import split from "./shaders/split.frag";
 import surface from "./shaders/surface.glsl";
 import { type Cell, layOut, trianglesOver } from "./sheets";
 
 const SPLIT = { vertex, fragment: surface + split };
-const BLUR = { vertex, fragment: blur };
-const COMPOSITE = { vertex, fragment: composite };
+const BLUR = { vertex, fragment: kernel + blur };
+const COMPOSITE = { vertex, fragment: kernel + composite };
 const SHEET_PIXELS = 2.2e6; // 53 MB for the two textures of a sheet
 const SPARE = 4; // texels: two layers at half the resolution may be wider than one at the full
 const NOTHING = [0, 0, 0, 0];
 const CLEAR_AIR = [0, 0, 0, 1]; // no light yet, and all that is behind shows
-const SOFTEST_BLADES = 0.1; // the softness of a chosen iris with blades, at most
 
-/** What surface.glsl reads. */
-export interface SurfaceInputs {
-  front: Texture;
-  back: Texture;
-  places: Texture;
-  highlights: number;
+export interface Layers {
+  grid: Size;
+  layers: Layer[];
+  discs: Discs;
+  iris: Iris;
+  /** What surface.glsl reads. */
+  surfaces: Inputs;
 }
 
 export interface Composite {
@@ -37,44 +39,47 @@ export interface Composite {
 
 export function compositeLayers(
   gpu: Gpu,
-  scene: Scene,
-  view: View,
-  layers: Layer[],
-  surfaces: SurfaceInputs,
+  { grid, layers, discs, iris, surfaces }: Layers,
 ): Composite {
-  const grid: Size = surfaces.front;
   const size = sheetSize(grid, gpu.longestSide);
   const sharp = gpu.texture("sharp sheet", "RGBA32UI", size);
   const blurred = gpu.texture("blurred sheet", "RGBA16F", size);
   const [light, open] = [gpu.texture("light", "RGBA16F", grid), gpu.texture("open", "RGBA8", grid)];
-  const iris = irisInputs(view.iris ?? scene.kernels);
+  const waiting = [...discs.shapes].reverse();
+  const discsBefore = ({ place }: Layer) => {
+    const vertices = [];
+    while (waiting.length && waiting[waiting.length - 1].before <= place) {
+      vertices.push(...(waiting.pop()?.vertices ?? []));
+    }
+    return vertices;
+  };
   layOut(layers, grid, size).forEach((cells, sheet) => {
-    const kernels = cells.map((cell) => kernelOf(cell, grid, view));
+    const kernels = cells.map((cell) => kernelOf(cell, grid, iris));
     const inputs = {
       ...surfaces,
-      ...iris,
       sharp,
       blurred,
+      lamps: gpu.texture("lamps", "RGBA32F", discs.table),
+      blades: iris.blades,
+      normals: iris.blades ? iris.normals : [0, 0],
       gridSize: [grid.width, grid.height],
       cells: cells.flatMap(({ left, top, width, height }) => [left, top, width, height]),
       layers: cells.flatMap(({ layer }, i) => [layer.place, layer.rung, ...kernels[i].texel]),
-      kernels: kernels.flatMap(({ radius, edge, catsEye }) => [radius, edge, catsEye, 0]),
+      kernels: kernels.flatMap(({ radius, edge }, i) => [radius, edge, cells[i].layer.catsEye, 0]),
     };
     // A layer is worked on only as far from its area as its kernel, or two in a row, can reach.
-    const within = (reaches: number) =>
-      Float32Array.from(
-        cells.flatMap((cell, i) => trianglesOver(cell, grid, reaches * kernels[i].reach, i)),
-      );
-    const reached = within(1);
+    const [reached, read] = [1, 2].map((times) =>
+      cells.map((cell, i) => trianglesOver(cell, grid, times * kernels[i].reach, i)),
+    );
     const onSheet = { inputs: { ...inputs, onSheet: 1 }, clear: NOTHING };
-    gpu.draw({ shaders: SPLIT, ...onSheet, targets: [sharp], triangles: within(2) });
-    gpu.draw({ shaders: BLUR, ...onSheet, targets: [blurred], triangles: reached });
+    gpu.draw({ shaders: SPLIT, ...onSheet, targets: [sharp], triangles: read.flat() });
+    gpu.draw({ shaders: BLUR, ...onSheet, targets: [blurred], triangles: reached.flat() });
     gpu.draw({
       shaders: COMPOSITE,
       inputs: { ...inputs, onSheet: 0 },
       targets: [light, open],
       clear: sheet ? undefined : CLEAR_AIR,
-      triangles: reached,
+      triangles: cells.flatMap(({ layer }, i) => discsBefore(layer).concat(reached[i])),
       behind: true,
     });
   });
@@ -89,28 +94,14 @@ function sheetSize({ width, height }: Size, longestSide: number): Size {
   return { width: side(width, across), height: side(height, Math.floor(copies / across)) };
 }
 
-/** Step 4's lengths, in grid pixels, and `reach` in texels. */
-function kernelOf({ layer, width, height, step }: Cell, grid: Size, { iris }: View) {
-  const softness = Math.min(layer.softness, iris?.blades ? SOFTEST_BLADES : 1);
-  const radius = Math.sqrt(Math.max(layer.radius ** 2 - 0.5, 0));
+/** The kernel for a cell's resolution. Its `reach` is in texels, and the rest in grid pixels. */
+function kernelOf({ layer, width, height, step }: Cell, grid: Size, iris: Iris) {
+  const { radius, edge: wanted } = iris.kernel(layer);
   // Reducing and enlarging soften the edge already, and a texel is the least that it can be.
-  const wanted = 1 + (softness * layer.radius) ** 2;
-  const edge = Math.sqrt(Math.max(wanted - 3 * (step ** 2 - 1), step ** 2));
+  const edge = Math.sqrt(Math.max(wanted ** 2 - 3 * (step ** 2 - 1), step ** 2));
   // On a grid of very few texels they are much smaller than the step, and taps would be too many.
   const texel = [grid.width / width, grid.height / height].map((side) =>
     Math.max(side, 0.8 * step),
   );
-  const reach = Math.ceil((radius + edge / 2) / Math.min(...texel));
-  return { radius, edge, catsEye: layer.catsEye, texel, reach };
-}
-
-/** The normals of the iris's sides, at the length that gives it a disc's area. */
-function irisInputs({ blades, rotation }: { blades: number; rotation: number }) {
-  const length = Math.sqrt((blades * Math.tan(Math.PI / blades)) / Math.PI);
-  const angles = Array.from(
-    { length: blades },
-    (_, side) => rotation + (2 * Math.PI * side) / blades,
-  );
-  const normals = angles.flatMap((angle) => [length * Math.cos(angle), length * Math.sin(angle)]);
-  return { blades, normals: blades ? normals : [0, 0] };
+  return { radius, edge, texel, reach: Math.ceil((radius + edge / 2) / Math.min(...texel)) };
 }

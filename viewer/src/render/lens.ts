@@ -33,6 +33,8 @@ export function blurDepths({ slices, kernels: { radius } }: Scene): Float64Array
 export class FocusedLens {
   /** For a surface on each slice, the radius of its blur: negative before the focus. */
   readonly radii: Float64Array;
+  private readonly catsEye: Float64Array;
+  private readonly softness: Float64Array;
 
   /** `gain` is the aperture, times the size of the grid in use over that of the stored one. */
   constructor(
@@ -43,6 +45,8 @@ export class FocusedLens {
     const signed = this.column(scene.kernels.radius, (i, j) => Math.sign(i - j));
     const atFocus = interpolate(signed, focus);
     this.radii = signed.map((radius) => gain * (radius - atFocus));
+    this.catsEye = this.column(scene.kernels.catsEye);
+    this.softness = this.column(scene.kernels.softness);
   }
 
   /** The kernel's shape for the depth that has this signed radius. */
@@ -52,8 +56,8 @@ export class FocusedLens {
     let depth = above ? scene.slices - 1 : 0;
     if (above > 0) depth = above - (radii[above] - radius) / (radii[above] - radii[above - 1]);
     return {
-      catsEye: interpolate(this.column(scene.kernels.catsEye), depth),
-      softness: interpolate(this.column(scene.kernels.softness), depth),
+      catsEye: interpolate(this.catsEye, depth),
+      softness: interpolate(this.softness, depth),
     };
   }
 

@@ -2,6 +2,7 @@
 
 import { interpolate } from "../plane";
 import type { Scene, View } from "../scene";
+import type { Blur } from "./kernel";
 import { blurDepths, FocusedLens, inverse, LADDER } from "./lens";
 import type { Surfaces } from "./surfaces";
 
@@ -9,29 +10,27 @@ export const PATCH = 8; // grid pixels on a side of the squares by which layers 
 // All ranges share one scale of places, far enough apart for each to be at infinity to the others.
 const RANGE_SPACING = 2 * LADDER.length + 4;
 const NO_SURFACE = -1e4; // a place before every layer
-const LEAST_COVER = 0.3; // of a front surface that counts as the nearest in step 8
+const SQUARES = LADDER.map((radius) => radius ** 2);
 
-export interface Layer {
+export interface Layer extends Blur {
   /** On the scale that all ranges share. */
   place: number;
   /** The spec's n: negative before the focus. */
   rung: number;
-  radius: number;
-  catsEye: number;
-  softness: number;
   /** For each patch of the grid, whether the layer has any area there. */
   patches: Uint8Array;
 }
 
 export interface Places {
-  /** For each pixel: the front's place, the back's, and the place and radius that step 8 takes. */
-  places: Float32Array<ArrayBuffer>;
+  /** For each pixel: the places of its front and its back, then their signed radii. */
+  data: Float32Array<ArrayBuffer>;
   /** Those that hold something, from near to far. */
   layers: Layer[];
+  blurAt(place: number): Omit<Layer, "patches">;
 }
 
 export function placesOf(scene: Scene, surfaces: Surfaces, view: View): Places {
-  const { width, height, front, back, frontDepth, backDepth } = surfaces;
+  const { width, height, back, frontDepth, backDepth } = surfaces;
   const ranges = new Ranges(scene, view, width / scene.depth.width);
   const tilted = tilting(scene, view);
   const across = Math.ceil(width / PATCH);
@@ -51,21 +50,19 @@ export function placesOf(scene: Scene, surfaces: Surfaces, view: View): Places {
       const patch = Math.floor(y / PATCH) * across + Math.floor(x / PATCH);
       const u = (x + 0.5) / width;
       const v = (y + 0.5) / height;
-      places[at] = places[at + 2] = mark(ranges.place(tilted(frontDepth[pixel], u, v)), patch);
+      places[at] = mark(ranges.place(tilted(frontDepth[pixel], u, v)), patch);
       places[at + 1] = NO_SURFACE;
-      places[at + 3] = ranges.radius;
+      places[at + 2] = ranges.radius;
       if (!back[at + 3]) continue;
       places[at + 1] = mark(ranges.place(tilted(backDepth[pixel], u, v)), patch);
-      if (front[at + 3] > LEAST_COVER) continue;
-      places[at + 2] = places[at + 1];
       places[at + 3] = ranges.radius;
     }
   }
   const layer = (own: Uint8Array, index: number) => ({
-    ...ranges.layer(index - RANGE_SPACING),
+    ...ranges.blurAt(index - RANGE_SPACING),
     patches: own,
   });
-  return { places, layers: patches.flatMap(layer) };
+  return { data: places, layers: patches.flatMap(layer), blurAt: (place) => ranges.blurAt(place) };
 }
 
 /** From a depth at (u, v), in shares of the picture's sides, to that depth under the view's tilt. */
@@ -84,7 +81,7 @@ class Ranges {
   radius = 0;
   private depth = Number.NaN;
   private placed = 0;
-  private readonly rungOf = inverse(LADDER.map((radius) => radius ** 2));
+  private readonly rungOf = inverse(SQUARES);
   private readonly ranges;
 
   constructor(scene: Scene, { focus, aperture }: View, scale: number) {
@@ -116,10 +113,10 @@ class Ranges {
     return this.placed;
   }
 
-  layer(place: number): Omit<Layer, "patches"> {
+  blurAt(place: number): Omit<Layer, "patches"> {
     const index = Math.round(place / RANGE_SPACING);
     const rung = place - index * RANGE_SPACING;
-    const radius = LADDER[Math.abs(rung)];
+    const radius = Math.sqrt(interpolate(SQUARES, Math.abs(rung)));
     const { before, behind } = this.ranges[index];
     return { place, rung, radius, ...(rung < 0 ? before.shape(-radius) : behind.shape(radius)) };
   }

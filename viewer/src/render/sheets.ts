@@ -79,9 +79,19 @@ export function trianglesOver(cell: Cell, grid: Size, margin: number, index: num
       const left = x * BLOCK;
       while (x < across && blocks[y * across + x]) x++;
       const right = Math.min(x * BLOCK, cell.width);
-      vertices.push(left, top, index, right, top, index, left, bottom, index);
-      vertices.push(right, top, index, right, bottom, index, left, bottom, index);
+      vertices.push(...rectangle(left, top, right, bottom, index));
     }
   }
   return vertices;
+}
+
+export function rectangle(
+  left: number,
+  top: number,
+  right: number,
+  bottom: number,
+  index: number,
+): number[] {
+  const upper = [left, top, index, right, top, index, left, bottom, index];
+  return upper.concat(right, top, index, right, bottom, index, left, bottom, index);
 }

@@ -1,8 +1,9 @@
 /** Step 1 of the spec: the one or two surfaces in each pixel of the grid. */
 
-import { areaMean, footprints, interpolate, type Plane, type Size } from "../plane";
-import { forTilePixels, inAtlas, type Scene } from "../scene";
+import { areaMean, footprints, interpolate, type Size } from "../plane";
+import { forTilePixels, inAtlas, type Scene, type Tiled } from "../scene";
 
+const STEPS_IN_A_STOP = 16; // of a highlight's gain
 const LEAST_GAP = 1 / 8; // slices between two surfaces that stay apart in a smaller grid
 const UNSEEN = 0.01; // the weight of a hidden share there: it decides only where nothing is seen
 
@@ -28,33 +29,26 @@ function blank({ width, height }: Size): Surfaces {
   };
 }
 
-export function surfacesOf({ picture, depth, response, dual, highlights }: Scene): Surfaces {
+export function surfacesOf(scene: Scene): Surfaces {
+  const { depth, dual } = scene;
   const surfaces = blank(depth);
   const { front, back, frontDepth, backDepth } = surfaces;
-  const codes: Plane = { ...depth, data: new Float32Array(3 * depth.data.length) };
-  const { data } = areaMean(picture, codes, (response.length - 1) / 255);
+  const radianceOf = (code: number) =>
+    interpolate(scene.response, (code / 255) * (scene.response.length - 1));
+  const mixed = meanRadiance(scene, radianceOf);
   for (let pixel = 0; pixel < depth.data.length; pixel++) {
-    for (let c = 0; c < 3; c++) front[4 * pixel + c] = interpolate(response, data[3 * pixel + c]);
+    for (let c = 0; c < 3; c++) front[4 * pixel + c] = mixed[3 * pixel + c];
     front[4 * pixel + 3] = 1;
   }
   frontDepth.set(depth.data);
-  const brighten = (radiance: Float32Array, gains = highlights) =>
-    gains &&
-    forTilePixels(gains.tiles, depth, (pixel, index) => {
-      for (let c = 0; c < 3; c++)
-        radiance[4 * pixel + c] *= 2 ** (gains.values[3 * index + c] / 16);
-    });
-  brighten(front);
+  brighten(front, depth, scene.highlights);
   if (!dual) return surfaces;
 
   forTilePixels(dual.tiles, depth, (pixel, index) => {
     const at = 3 * inAtlas(index, dual.colour);
-    for (let c = 0; c < 3; c++) {
-      const code = dual.colour.data[at + c] / 255;
-      back[4 * pixel + c] = interpolate(response, code * (response.length - 1));
-    }
+    for (let c = 0; c < 3; c++) back[4 * pixel + c] = radianceOf(dual.colour.data[at + c]);
   });
-  if (dual.highlights) brighten(back, dual.highlights);
+  brighten(back, depth, dual.highlights);
   forTilePixels(dual.tiles, depth, (pixel, index) => {
     const cover = dual.cover[index] / 255;
     if (!cover) return;
@@ -66,6 +60,34 @@ export function surfacesOf({ picture, depth, response, dual, highlights }: Scene
     backDepth[pixel] = Math.max(dual.depth[index], frontDepth[pixel]);
   });
   return surfaces;
+}
+
+/** RGB on the grid: the spec's F, before the highlights' factors. */
+function meanRadiance(
+  { picture, depth, dual, highlights }: Scene,
+  radianceOf: (code: number) => number,
+) {
+  const meanOf = (table?: Float32Array) =>
+    areaMean(picture, { ...depth, data: new Float32Array(3 * depth.data.length) }, table).data;
+  if (!dual?.matte) return meanOf().map(radianceOf);
+  const radiance = meanOf(new Float32Array(256).map((_, code) => radianceOf(code)));
+  if (!highlights) return radiance;
+  const codes = meanOf();
+  forTilePixels(highlights.tiles, depth, (pixel, index) => {
+    const { values } = highlights;
+    if (!(values[3 * index] || values[3 * index + 1] || values[3 * index + 2])) return;
+    for (let at = 3 * pixel; at < 3 * pixel + 3; at++) radiance[at] = radianceOf(codes[at]);
+  });
+  return radiance;
+}
+
+function brighten(radiance: Float32Array, grid: Size, highlights?: Tiled): void {
+  if (!highlights) return;
+  forTilePixels(highlights.tiles, grid, (pixel, index) => {
+    for (let c = 0; c < 3; c++) {
+      radiance[4 * pixel + c] *= 2 ** (highlights.values[3 * index + c] / STEPS_IN_A_STOP);
+    }
+  });
 }
 
 /**

@@ -1,8 +1,6 @@
-// Step 4, and the division of step 5. Taps go in opposite pairs, which share most of the work.
+// Step 4, and the division of step 5.
 uniform usampler2D sharp;
 uniform vec2 gridSize;
-uniform int blades;
-uniform vec2 normals[16];
 flat in vec4 cell, layer, kernel;
 out vec4 blurred; // light and area
 
@@ -29,12 +27,7 @@ void main() {
   for (float y = 0.0; y * texel.y < outer; y++) {
     float last = floor(sqrt(outer * outer - y * y * texel.y * texel.y) / texel.x);
     for (float x = y > 0.0 ? -last : 1.0; x <= last; x++) {
-      vec2 u = vec2(x, y) * texel;
-      vec2 rho = vec2(sqrt(dot(u, u) + dot(shift, shift) + 2.0 * abs(dot(u, shift))));
-      for (int side = 0; side < blades; side++) {
-        rho = max(rho, dot(u, normals[side]) * vec2(1.0, -1.0));
-      }
-      vec2 weights = clamp(0.5 + (radius - (layer.y > 0.0 ? rho.yx : rho)) / edge, 0.0, 1.0);
+      vec2 weights = weightsAt(vec2(x, y) * texel, shift, radius, edge, layer.y > 0.0);
       gather(centre + vec2(x, y), weights.x);
       gather(centre - vec2(x, y), weights.y);
     }

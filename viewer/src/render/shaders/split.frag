@@ -1,7 +1,15 @@
 // Step 3: a layer's light, area and known share, as means over each of its texels.
 uniform vec2 gridSize;
+uniform float lampThreshold;
 flat in vec4 cell, layer, kernel;
 out uvec4 planes; // the bits of the light, then area and known in 16 bits each
+
+// A surface's radiance, less what is drawn apart if it is a lamp.
+vec3 radianceOf(vec4 surface) {
+  vec3 radiance = gained(surface.rgb);
+  float largest = max(radiance.r, max(radiance.g, radiance.b));
+  return surface.a >= 0.5 && largest > lampThreshold ? radiance * (lampThreshold / largest) : radiance;
+}
 
 void main() {
   vec2 span = gridSize / cell.zw;
@@ -19,8 +27,8 @@ void main() {
       if (shares.x > 0.0 || offsets.y > -1.0) {
         vec4 near = texelFetch(front, pixel, 0);
         weights = weights.x * vec2(near.a, 1.0 - near.a * clamp(2.0 + offsets.x, 0.0, 1.0));
-        light += weights.x * shares.x * gained(near.rgb);
-        if (shares.y > 0.0) light += weights.y * shares.y * gained(texelFetch(back, pixel, 0).rgb);
+        light += weights.x * shares.x * radianceOf(near);
+        if (shares.y > 0.0) light += weights.y * shares.y * radianceOf(texelFetch(back, pixel, 0));
       }
       area += dot(weights, shares);
       known += dot(weights, clamp(1.0 + offsets, 0.0, 1.0));
