@@ -1,4 +1,7 @@
-"""A slow renderer that follows "Rendering" in spec/FORMAT.md step by step. NumPy only."""
+"""A slow renderer that follows "Rendering" in spec/FORMAT.md step by step. NumPy only.
+
+Steps 1 to 7, which run on the grid, are here. `reference_detail` has the rest.
+"""
 
 from __future__ import annotations
 
@@ -8,9 +11,9 @@ from itertools import product
 
 import numpy as np
 
+from focalfmt.reference_detail import Drawn, grain_of, outlined, resample, restored
 from focalfmt.scene import Kernels, Scene
-
-Range = tuple[float, float]
+from focalfmt.view import Iris, Range, Tilt
 
 
 @dataclass(frozen=True)
@@ -19,6 +22,7 @@ class Surface:
     depth: np.ndarray  # slices
     seen: np.ndarray  # share of the pixel in the all-in-focus picture
     hidden: np.ndarray  # share behind the front surface
+    lamp: np.ndarray | float = 0.0  # radiance that has been given up, to be drawn apart
 
 
 def render(
@@ -26,6 +30,10 @@ def render(
     focus: float | Sequence[Range],
     aperture: float = 1.0,
     without: Collection[str] = (),
+    *,
+    iris: Iris | None = None,
+    highlights: float = 1.0,
+    tilt: Tilt | None = None,
 ) -> np.ndarray:
     """The view at full size. `focus` is a slice, or sorted (near, far) ranges that do not touch."""
     pixels, last = scene.picture.pixels(), scene.slices - 1
@@ -33,38 +41,69 @@ def render(
     ranges = [(-np.inf if a == 0 < b else a, np.inf if a < b == last else b) for a, b in stated]
     if aperture == 0 or ranges == [(-np.inf, np.inf)]:
         return pixels
-    white, kernels = np.iinfo(pixels.dtype).max, scene.kernels
-    if "vignetting" in without:
-        kernels = replace(kernels, cats_eye=0 * kernels.cats_eye)
-    codes = _resample(pixels / white, scene.depth.shape, area=True)
-    front, back = surfaces = _surfaces(scene, codes, without)
-    light, opacity, clear = _layers(surfaces, kernels, ranges, aperture, "occlusion" not in without)
-    if "occlusion" in without:
-        light = light / opacity[..., None]
+    if "dual" in without:
+        scene = replace(scene, depth=scene.visible_depth(), dual=None)
+    white, kernels = np.iinfo(pixels.dtype).max, _chosen_kernels(scene.kernels, iris, without)
+    picture, matte = pixels / white, scene.dual.matte if scene.dual else None
+
+    surfaces = _surfaces(scene, picture, "bokeh" not in without)
+    front, back = surfaces = [_adjusted(own, kernels, highlights, tilt) for own in surfaces]
+    sharp = _encode(scene, np.sum([s.radiance * s.seen[..., None] for s in surfaces], axis=0))
+    if matte or iris:
+        surfaces = _with_lamps(surfaces)
+    light, clear = _layers(surfaces, kernels, ranges, aperture, "occlusion" not in without)
+
+    dual = back.hidden > 0
+    sides = [np.where(front.seen > 0.3, front.depth, back.depth)] * 2
+    if matte and picture.shape != sharp.shape:
+        sides[0] = np.where(dual, front.depth, np.inf)
+        sides[1] = np.where(back.hidden < 1, back.depth, np.inf)
+    near, far = aperture * _nearest_radii(np.array(sides), kernels, ranges)[..., None]
+    drawn = Drawn(_encode(scene, light), sharp, clear[..., None], near, far)
+
+    if picture.shape == sharp.shape:
+        kept = drawn.clear * np.exp(-0.95 * drawn.radius**2) * (highlights != 1)
+        view = drawn.view + kept * (picture - sharp)
+    elif matte:
+        cover, (stored, listed) = back.hidden[..., None], matte.dense(pixels.shape[:2])
+        behind = np.where(cover > 0, _dual_colour(scene), sharp)
+        alpha = np.where(listed, stored / 255, resample(back.hidden, pixels.shape))
+        view = outlined(drawn, picture, cover, behind, alpha[..., None])
     else:
-        light = light + (1 - opacity[..., None]) * _backdrop(surfaces, kernels)
-    view = _encode(scene, light)
-    if codes.shape != pixels.shape:
-        sharp = _encode(scene, np.sum([s.radiance * s.seen[..., None] for s in surfaces], axis=0))
-        touching = np.pad(np.where(front.seen > 0.3, front.depth, back.depth), 1, mode="edge")
-        nearest = np.lib.stride_tricks.sliding_window_view(touching, (3, 3)).min((2, 3))
-        radius = aperture * np.min([abs(_defocus(kernels, nearest, r)) for r in ranges], axis=0)
-        view = _restore(view, sharp, pixels / white, radius, clear)
+        view = restored(drawn, picture)
+    if scene.grain and "grain" not in without:
+        view = view + grain_of(drawn, scene.grain, picture.shape)
     return np.rint(view.clip(0, 1) * white).astype(pixels.dtype)
 
 
-def _surfaces(scene: Scene, codes: np.ndarray, without: Collection[str]) -> list[Surface]:
+def _chosen_kernels(kernels: Kernels, iris: Iris | None, without: Collection[str]) -> Kernels:
+    if "vignetting" in without:
+        kernels = replace(kernels, cats_eye=0 * kernels.cats_eye)
+    if iris:
+        softness = np.minimum(kernels.softness, 0.1 if iris[0] else 1)
+        kernels = replace(kernels, blades=iris[0], rotation=iris[1], softness=softness)
+    return kernels
+
+
+def _dual_colour(scene: Scene) -> np.ndarray:
+    assert scene.dual
+    colour = scene.dual.dense(scene.depth.shape)[2]
+    return colour / np.iinfo(colour.dtype).max
+
+
+def _surfaces(scene: Scene, picture: np.ndarray, bokeh: bool) -> list[Surface]:
     """Step 1."""
-    grid, places = (codes.shape[0], codes.shape[1]), np.linspace(0, 1, len(scene.response))
-    radiance, none = np.interp(codes, places, scene.response), np.zeros(grid)
-    if scene.highlights and "bokeh" not in without:
-        radiance = radiance * scene.highlights.factors(grid)
-    if scene.dual is None or "dual" in without:
-        depth = scene.visible_depth()
-        return [Surface(radiance, depth, 1 - none, none), Surface(radiance, depth, none, none)]
-    cover, behind, colour = scene.dual.dense(grid)
-    back = np.interp(colour / np.iinfo(colour.dtype).max, places, scene.response)
-    if scene.dual.highlights and "bokeh" not in without:
+    grid, none = scene.depth.shape, np.zeros(scene.depth.shape)
+    factors = scene.highlights.factors(grid) if scene.highlights and bokeh else np.ones((*grid, 3))
+    radiance = _decode(scene, resample(picture, grid, area=True)) * factors
+    if scene.dual is None:
+        return [Surface(radiance, scene.depth, seen, none) for seen in (1 - none, none)]
+    if scene.dual.matte:
+        plain = (factors == 1).all(2)
+        radiance[plain] = resample(_decode(scene, picture), grid, area=True)[plain]
+    cover, behind, _ = scene.dual.dense(grid)
+    back = _decode(scene, _dual_colour(scene))
+    if scene.dual.highlights and bokeh:
         back = back * scene.dual.highlights.factors(grid)
     dual = cover > 0
     share = np.where(dual, cover / 255, 1)
@@ -74,6 +113,51 @@ def _surfaces(scene: Scene, codes: np.ndarray, without: Collection[str]) -> list
         Surface(front, scene.depth, share, none),
         Surface(back, behind, 1 - share, share * dual),
     ]
+
+
+def _adjusted(surface: Surface, kernels: Kernels, gain: float, tilt: Tilt | None) -> Surface:
+    """A gain for highlights, and a tilt."""
+    radiance, depth = surface.radiance, surface.depth
+    if gain < 1:
+        radiance = radiance + (gain - 1) * np.maximum(radiance - 1, 0)
+    else:
+        glow = np.clip((radiance.max(2, keepdims=True) - 0.8) / 0.2, 0, 1)
+        radiance = radiance * (1 + (gain - 1) * glow)
+    if tilt:
+        z, (x0, y0, across, down) = _blur_depths(kernels), tilt
+        y, x = ((np.arange(n) + 0.5) / n for n in depth.shape)
+        plane = across * (x - x0) + down * (y[:, None] - y0)
+        sheared = _along(z, depth) - plane * z[-1] / (len(z) - 1)
+        lower = np.clip(z.searchsorted(sheared) - 1, 0, len(z) - 2)
+        depth = lower + (sheared - z[lower]) / np.diff(z)[lower]
+    return replace(surface, radiance=radiance, depth=depth)
+
+
+def _with_lamps(surfaces: list[Surface]) -> list[Surface]:
+    peaks = np.array([s.radiance.max(2) * (s.seen + s.hidden >= 0.5) for s in surfaces])
+    floor = max([1, *np.sort(peaks, axis=None)[-2049:-2048]])
+    lamps = [
+        surface.radiance * (1 - floor / np.maximum(peak, floor))[..., None]
+        for surface, peak in zip(surfaces, peaks, strict=True)
+    ]
+    return [
+        replace(surface, radiance=surface.radiance - lamp, lamp=lamp)
+        for surface, lamp in zip(surfaces, lamps, strict=True)
+    ]
+
+
+def _blur_depths(kernels: Kernels) -> np.ndarray:
+    """z of each slice."""
+    steps = (np.diagonal(kernels.radius, 1) + np.diagonal(kernels.radius, -1)) / 2
+    return np.cumsum([0, *np.maximum(steps, 0.01)])
+
+
+def _nearest_radii(sides: np.ndarray, kernels: Kernels, ranges: list[Range]) -> np.ndarray:
+    """For the depths of both sides, |r| of the nearest in 3 x 3 pixels, at the aperture shot."""
+    padded = np.pad(sides, [(0, 0), (1, 1), (1, 1)], mode="edge")
+    nearest = np.lib.stride_tricks.sliding_window_view(padded, (3, 3), (1, 2)).min((3, 4))
+    nearest = np.where(np.isinf(nearest), nearest[::-1], nearest)
+    return np.min([abs(_defocus(kernels, nearest, sharp)) for sharp in ranges], axis=0)
 
 
 def _along(values: np.ndarray, at: np.ndarray | float, *, extend: bool = True) -> np.ndarray:
@@ -107,10 +191,11 @@ def _layers(
     ranges: list[Range],
     aperture: float,
     occlusion: bool,
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Steps 3 to 5: light, opacity, and the share that blurred near layers leave open."""
+) -> tuple[np.ndarray, np.ndarray]:
+    """Steps 3 to 6: the view's radiance, and the share that blurred near layers leave open."""
     ladder, grid = _ladder(), surfaces[0].depth.shape
-    light, opacity, clear = np.zeros((*grid, 3)), np.zeros(grid), np.ones(grid)
+    light, lamps = np.zeros((2, *grid, 3))
+    opacity, clear = np.zeros(grid), np.ones(grid)
     depth = np.stack([surface.depth for surface in surfaces])
     radii = aperture * np.stack([_defocus(kernels, depth, sharp) for sharp in ranges])
     owner = abs(radii).argmin(axis=0)
@@ -118,57 +203,112 @@ def _layers(
         own = np.sign(radii[index]) * np.interp(radii[index] ** 2, ladder**2, range(len(ladder)))
         place = np.where(owner == index, own, np.where(owner < index, -np.inf, np.inf))
         drawn = own[owner == index]
-        for layer in np.unique([np.floor(drawn), np.ceil(drawn)]).astype(int):
-            revealed = np.clip(layer - place[0] - 1, 0, 1) * occlusion
-            planes = np.zeros((*grid, 5))
-            for surface, offset in zip(surfaces, place - layer, strict=True):
-                cover = surface.seen + revealed * surface.hidden
-                area = cover * np.clip(1 - abs(offset), 0, 1)
-                known = cover * np.clip(1 + offset, 0, 1)
-                planes += np.dstack([surface.radiance * area[..., None], area, known])
-            typical = depth[owner == index][abs(drawn - layer).argmin()]
-            blurred = _blur(planes, ladder[abs(layer)], kernels, typical, np.clip(typical, *sharp))
-            blurred = blurred[..., :4] / np.maximum(blurred[..., 4:], 0.02 if occlusion else 1)
+        held = np.unique([np.floor(drawn), np.ceil(drawn)]).astype(int)
+        for layer in np.union1d(held, held - 1):
             through = 1 - opacity if occlusion else np.ones(grid)
+            revealed = np.clip(layer - place[0], 0, 1) * occlusion
+            for surface, at, radius in zip(surfaces, place, radii[index], strict=True):
+                share = (surface.seen + revealed * surface.hidden) * (np.floor(at) - 1 == layer)
+                points = surface.lamp * share[..., None]
+                lamps += through[..., None] * _discs(points, radius, surface.depth, kernels, sharp)
+            if layer not in held:
+                continue
+            planes = _planes(surfaces, place - layer, occlusion)
+            typical = depth[owner == index][abs(drawn - layer).argmin()]
+            radius = np.sign(layer) * ladder[abs(layer)]
+            blurred = _blur(planes, _Kernel.of(kernels, radius, typical, sharp))
+            blurred = blurred[..., :4] / np.maximum(blurred[..., 4:], 0.02 if occlusion else 1)
             light += through[..., None] * blurred[..., :3]
             opacity = opacity + through * blurred[..., 3]
             if occlusion and layer < -3:
                 clear = clear * (1 - blurred[..., 3])
-    return light, opacity, clear
+    if not occlusion:
+        return lamps + light / opacity[..., None], clear
+    return lamps + light + (1 - opacity[..., None]) * _backdrop(surfaces, kernels), clear
 
 
-def _blur(
-    planes: np.ndarray, radius: float, kernels: Kernels, depth: float, focus: float
-) -> np.ndarray:
-    """Step 4: every pixel gathers through its own kernel."""
-    eye, soft = (
-        _along(_along(table.T, focus), depth, extend=False)
-        for table in (kernels.cats_eye, kernels.softness)
-    )
-    drawn, edge = np.sqrt(max(radius**2 - 0.5, 0)), np.hypot(1, soft * radius)
-    rows, columns = planes.shape[:2]
-    y, x = np.mgrid[:rows, :columns] + 0.5 - np.reshape([rows / 2, columns / 2], (2, 1, 1))
-    x, y = np.array([x, y]) * eye * drawn / np.hypot(rows / 2, columns / 2)
-    reach = int(np.ceil(1.16 * (drawn + edge / 2)))
+def _planes(surfaces: list[Surface], offsets: np.ndarray, occlusion: bool) -> np.ndarray:
+    """Step 3: a layer's light, area and what is known. `offsets` are p - n."""
+    revealed = np.clip(-offsets[0] - 1, 0, 1) * occlusion
+    planes = np.zeros((*revealed.shape, 5))
+    for surface, offset in zip(surfaces, offsets, strict=True):
+        cover = surface.seen + revealed * surface.hidden
+        area = cover * np.clip(1 - abs(offset), 0, 1)
+        known = cover * np.clip(1 + offset, 0, 1)
+        planes += np.dstack([surface.radiance * area[..., None], area, known])
+    return planes
+
+
+@dataclass(frozen=True)
+class _Kernel:
+    """Step 4."""
+
+    drawn: float  # R
+    edge: float
+    eye: float
+    blades: int
+    facing: float  # the rotation, with half a turn more behind the focus
+
+    @classmethod
+    def of(cls, kernels: Kernels, radius: float, depth: float, sharp: Range) -> _Kernel:
+        eye, soft = (
+            _along(_along(table.T, np.clip(depth, *sharp)), depth, extend=False)
+            for table in (kernels.cats_eye, kernels.softness)
+        )
+        drawn, edge = np.sqrt(max(radius**2 - 0.5, 0)), np.hypot(1, soft * radius)
+        return cls(drawn, edge, float(eye), kernels.blades, kernels.rotation + np.pi * (radius > 0))
+
+    @property
+    def reach(self) -> int:
+        return int(np.ceil(1.16 * (self.drawn + self.edge / 2)))
+
+    def offsets(self, grid: tuple[int, ...]) -> np.ndarray:
+        """e of every pixel, as planes of x and y."""
+        y, x = np.mgrid[: grid[0], : grid[1]] + 0.5 - np.reshape(grid[:2], (2, 1, 1)) / 2
+        return np.array([x, y]) * self.eye * self.drawn / (np.hypot(grid[0], grid[1]) / 2)
+
+    def weight(self, u: np.ndarray | int, v: np.ndarray | int, e: np.ndarray) -> np.ndarray:
+        rho = np.maximum(np.hypot(u - e[0], v - e[1]), np.hypot(u + e[0], v + e[1]))
+        if n := self.blades:
+            angles = self.facing + 2 * np.pi * np.arange(n) / n
+            side = np.max([u * np.cos(angle) + v * np.sin(angle) for angle in angles], axis=0)
+            rho = np.maximum(rho, side * np.sqrt(n * np.tan(np.pi / n) / np.pi))
+        return np.clip(0.5 + (self.drawn - rho) / self.edge, 0, 1)
+
+
+def _blur(planes: np.ndarray, kernel: _Kernel) -> np.ndarray:
+    """Every pixel gathers through its own kernel."""
+    (rows, columns), reach, e = planes.shape[:2], kernel.reach, kernel.offsets(planes.shape)
     padded = np.pad(planes, [(reach, reach), (reach, reach), (0, 0)], mode="symmetric")
     total, weights = np.zeros_like(planes), np.zeros((rows, columns))
     for v, u in product(range(-reach, reach + 1), repeat=2):
-        rho = np.maximum(np.hypot(u - x, v - y), np.hypot(u + x, v + y))
-        if n := kernels.blades:
-            angles = kernels.rotation + 2 * np.pi * np.arange(n) / n
-            side = np.max(u * np.cos(angles) + v * np.sin(angles))
-            rho = np.maximum(rho, side * np.sqrt(n * np.tan(np.pi / n) / np.pi))
-        weight = np.clip(0.5 + (drawn - rho) / edge, 0, 1)
+        weight = kernel.weight(u, v, e)
         if weight.any():
             total += weight[..., None] * padded[reach + v :, reach + u :][:rows, :columns]
             weights += weight
     return total / weights[..., None]
 
 
+def _discs(
+    points: np.ndarray, radii: np.ndarray, depth: np.ndarray, kernels: Kernels, sharp: Range
+) -> np.ndarray:
+    """Every lamp spreads its light through its own kernel."""
+    total, (y, x), widest = np.zeros_like(points), np.indices(depth.shape), _ladder()[-1]
+    for row, column in np.argwhere(points.any(2)):
+        radius = np.clip(radii[row, column], -widest, widest)
+        kernel = _Kernel.of(kernels, radius, depth[row, column], sharp)
+        e, taps = (
+            kernel.offsets(depth.shape)[:, row, column],
+            np.arange(-kernel.reach, kernel.reach + 1),
+        )
+        disc = kernel.weight(column - x, row - y, e) / kernel.weight(taps, taps[:, None], e).sum()
+        total += disc[..., None] * points[row, column]
+    return total
+
+
 def _backdrop(surfaces: list[Surface], kernels: Kernels) -> np.ndarray:
     """Step 6."""
-    steps = (np.diagonal(kernels.radius, 1) + np.diagonal(kernels.radius, -1)) / 2
-    behind = _along(np.cumsum([0, *np.maximum(steps, 0.01)]), np.stack([s.depth for s in surfaces]))
+    behind = _along(_blur_depths(kernels), np.stack([s.depth for s in surfaces]))
     sums = np.zeros((*behind.shape[1:], 4))
     for surface, own in zip(surfaces, behind - behind.max(), strict=True):
         weight = (surface.seen + surface.hidden) * np.exp(own.clip(-300))
@@ -183,29 +323,5 @@ def _encode(scene: Scene, radiance: np.ndarray) -> np.ndarray:
     return np.interp(radiance, scene.response, np.linspace(0, 1, len(scene.response)))
 
 
-def _restore(
-    view: np.ndarray, sharp: np.ndarray, picture: np.ndarray, radius: np.ndarray, clear: np.ndarray
-) -> np.ndarray:
-    """Step 8."""
-    scale = picture.shape[1] / view.shape[1]
-    keep = np.dstack([np.exp(-0.95 * radius**2), np.exp(-0.3 * (scale * radius) ** 2)])
-    keep = keep * clear[..., None]
-    rest, keep = (_resample(own, picture.shape) for own in (view - keep[..., :1] * sharp, keep))
-    soft = np.pad(picture, [(1, 1), (1, 1), (0, 0)], mode="edge")
-    soft = (soft[:-2] + 2 * soft[1:-1] + soft[2:]) / 4
-    soft = (soft[:, :-2] + 2 * soft[:, 1:-1] + soft[:, 2:]) / 4
-    return rest + keep[..., :1] * soft + keep[..., 1:] * (picture - soft)
-
-
-def _resample(planes: np.ndarray, shape: tuple[int, ...], *, area: bool = False) -> np.ndarray:
-    """Area means, or linear interpolation between pixel centres."""
-    for axis in range(2):
-        old, new = np.arange(planes.shape[axis]), np.arange(shape[axis])[:, None]
-        scale = len(old) / len(new)
-        if area:
-            shares = np.minimum((new + 1) * scale, old + 1) - np.maximum(new * scale, old)
-        else:
-            shares = 1 - abs(np.clip((new + 0.5) * scale - 0.5, 0, old[-1]) - old)
-        shares = shares.clip(0) / shares.clip(0).sum(1, keepdims=True)
-        planes = np.moveaxis(np.tensordot(shares, planes, (1, axis)), 0, axis)
-    return planes
+def _decode(scene: Scene, codes: np.ndarray) -> np.ndarray:
+    return np.interp(codes, np.linspace(0, 1, len(scene.response)), scene.response)

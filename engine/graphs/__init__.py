@@ -2,3 +2,5 @@
 
 Only writing needs the `onnx` package. The product runs the files through `engine.runtime`.
 """
+
+OUTLINE_MARGIN = 3  # pixels around a block of the picture: the reach of the filters of its detail

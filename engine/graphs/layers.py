@@ -53,24 +53,24 @@ def _square(flat: Tensor, side_of: Tensor) -> Tensor:
     return op("Reshape", flat, op("Concat", [0, 0, 0], side, side, axis=0))
 
 
-def _spectra(given: dict[str, Tensor]) -> tuple[Tensor, Tensor]:
-    """The spectrum of each layer's kernel: its part that mirrors in both axes, and the rest."""
+def _kernels(given: dict[str, Tensor]) -> Tensor:
     x, y, clip_x, clip_y = (given[name] for name in ("tap_x", "tap_y", "clip_x", "clip_y"))
     clipped = (
         (x * x + y * y) + (clip_x * clip_x + clip_y * clip_y) + abs(x * clip_x + y * clip_y) * 2
     )
     reach = op("Max", clipped.sqrt(), given["iris"])
     kernel = ((given["radius"] - reach) / given["edge"] + 0.5).clip(0.0, 1.0)
-    kernel = _square(kernel / kernel.sum(3), given["cosines"])
-    return (
-        given["cosines"] @ (kernel @ given["cosines_t"]),
-        given["sines"] @ (kernel @ given["sines_t"]),
-    )
+    return _square(kernel / kernel.sum(3), given["cosines"])
+
+
+def _swapped(spectrum: Tensor, swap: Tensor) -> Tensor:
+    halves = op("Reshape", spectrum, op("Concat", [0, 0, 0], op("Shape", swap), [-1], axis=0))
+    return op("Gather", halves, swap, axis=3).shaped_like(spectrum)
 
 
 def _filter(spectrum: Tensor, upright: Tensor, oblique: Tensor, swap: Tensor) -> Tensor:
-    halves = op("Reshape", spectrum, op("Concat", [0, 0, 0], op("Shape", swap), [-1], axis=0))
-    return spectrum * upright + op("Gather", halves, swap, axis=3).shaped_like(spectrum) * oblique
+    """`upright` is the spectrum of the kernel's part that mirrors in both axes."""
+    return spectrum * upright + _swapped(spectrum, swap) * oblique
 
 
 class _Surfaces:
@@ -100,12 +100,36 @@ class _Surfaces:
 @graph(**_SURFACES, **_TRANSFORM, **_KERNEL)
 def blur_layers(**given: Tensor) -> tuple[Tensor, ...]:
     """The tiles' premultiplied colour and opacity, then what `blur_layers_transposed` needs."""
-    surfaces, (upright, oblique) = _Surfaces(given), _spectra(given)
+    return _layered(given, odd=False)
+
+
+@graph(
+    **_SURFACES,
+    **_TRANSFORM,
+    **_KERNEL | {"iris": "n m 1 taps"},
+    swap_rows="int64: halves",
+    swap_columns="int64: halves",
+)
+def blur_odd_layers(**given: Tensor) -> Tensor:
+    """As `blur_layers`, for kernels that are not symmetric about their centre."""
+    return _layered(given, odd=True)[0]
+
+
+def _layered(given: dict[str, Tensor], *, odd: bool) -> tuple[Tensor, ...]:
+    surfaces, kernels = _Surfaces(given), _kernels(given)
+    by_cosines, by_sines = kernels @ given["cosines_t"], kernels @ given["sines_t"]
+    upright, oblique = given["cosines"] @ by_cosines, given["sines"] @ by_sines
+    lopsided = {}
+    if odd:
+        lopsided["swap_rows"] = given["sines"] @ by_cosines
+        lopsided["swap_columns"] = given["cosines"] @ by_sines
 
     def blur(flat: Tensor) -> Tensor:
         spectrum = given["analyse"] @ (_square(flat, given["analyse"]) @ given["analyse_t"])
-        spectrum = _filter(spectrum, upright, oblique, given["swap"])
-        return (given["synthesise"] @ spectrum) @ given["synthesise_t"]
+        filtered = _filter(spectrum, upright, oblique, given["swap"])
+        for swap, part in lopsided.items():
+            filtered = filtered + _swapped(spectrum, given[swap]) * part
+        return (given["synthesise"] @ filtered) @ given["synthesise_t"]
 
     front, back = surfaces.front_in * surfaces.cover, surfaces.back_in * surfaces.back_cover
     light, area = blur(front * surfaces.front + back * surfaces.back), blur(front + back)

@@ -49,22 +49,29 @@ def encode(radiance: Tensor, table: Tensor, last: Tensor) -> Tensor:
     return table.look_up((radiance.clip(0.0, 1.0).sqrt() * last + 0.5).cast(INT32))
 
 
-def _restored(
-    rest: Tensor, middle: Tensor, fine: Tensor, sharp: Tensor, down: Tensor, width: Tensor
-) -> Tensor:
-    rest, middle, fine = (down @ _widen(planes, width) for planes in (rest + 0.5, middle, fine))
-    sharp = sharp.transpose(2, 0, 1).cast(FLOAT)
+def _restored(given: dict[str, Tensor]) -> Tensor:
+    kept = given["clear"] * (given["square"] * (0 - given["bands"])).exp()
+    rest = given["view"] - kept[:1] * given["base"] + 0.5
+    rest, middle, fine, grain = (
+        given["down"] @ _widen(planes, given["width"])
+        for planes in (rest, kept[:1], kept[1:], given["grain"])
+    )
+    sharp = given["sharp"].transpose(2, 0, 1).cast(FLOAT)
     pairs = sharp[:, 1:] + sharp[:, :-1]
     tall = pairs[:, 1:] + pairs[:, :-1]
     pairs = tall[:, :, 1:] + tall[:, :, :-1]
     soft = (pairs[:, :, 1:] + pairs[:, :, :-1]) * (1 / 16)
-    return rest + (middle - fine) * soft + fine * sharp[:, 1:-1, 1:-1]
+    return rest + (middle - fine) * soft + fine * sharp[:, 1:-1, 1:-1] + grain * given["noise"]
 
 
 _RESTORE = {
-    "rest": "3 rows columns",
-    "middle": "1 rows columns",
-    "fine": "1 rows columns",
+    "view": "3 rows columns",
+    "base": "3 rows columns",
+    "clear": "1 rows columns",
+    "square": "1 rows columns",  # of the blur's radius
+    "bands": "2 1 1",  # how quickly each band fades with that
+    "grain": "1 rows columns",
+    "noise": "tall wide",
     "down": "new_rows rows",
     "width": "int64: 1",
 }
@@ -72,11 +79,11 @@ _RESTORE = {
 
 @graph(**_RESTORE, sharp="uint8: padded_rows padded_columns 3")
 def restore_8(**given: Tensor) -> Tensor:
-    """Enlarge `rest`, and add the two bands of `sharp` by the enlarged weights of each."""
-    return _restored(**given).clip(0.0, 255.0).cast(UINT8).transpose(1, 2, 0)
+    """Enlarge `view`, and add grain and the two bands that `sharp` has and `base` lacks."""
+    return _restored(given).clip(0.0, 255.0).cast(UINT8).transpose(1, 2, 0)
 
 
 @graph(**_RESTORE, sharp="uint16: padded_rows padded_columns 3")
 def restore_16(**given: Tensor) -> Tensor:
     """As `restore_8`, for 16-bit pictures."""
-    return _restored(**given).clip(0.0, 65535.0).cast(UINT16).transpose(1, 2, 0)
+    return _restored(given).clip(0.0, 65535.0).cast(UINT16).transpose(1, 2, 0)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
@@ -54,22 +55,26 @@ def _banded(count: int, scale: float, limit: int) -> dict[str, np.ndarray]:
 
 
 def resize(
-    planes: np.ndarray, shape: tuple[int, int], extent: tuple[float, float] | None = None
+    planes: np.ndarray,
+    shape: tuple[int, int],
+    extent: tuple[float, float] | None = None,
+    convert: Callable[[np.ndarray], np.ndarray] = np.asarray,
 ) -> np.ndarray:
     """Float32 planes of `shape`: area means when smaller, linear interpolation when larger.
 
     `extent` is how many of the source's rows and columns the result spans, if not exactly all.
+    `convert` is applied to the source first, a strip at a time.
     """
     (rows, columns), source = shape, planes.shape[1:]
     extent = extent or (source[0], source[1])
     if shape == source == extent:
-        return np.ascontiguousarray(planes, np.float32)
+        return np.ascontiguousarray(convert(planes), np.float32)
     banded = _banded(columns, extent[1] / columns, source[1])
     result = np.empty((len(planes), rows, columns), np.float32)
 
     def fill(strip: slice) -> None:
         taken, down = _weights(strip.start, strip.stop, extent[0] / rows, source[0])
-        part = np.ascontiguousarray(planes[:, taken], np.float32)
+        part = np.ascontiguousarray(convert(planes[:, taken]), np.float32)
         result[:, strip] = run("resample", planes=part, down=down, **banded)[0][..., :columns]
 
     parallel(fill, strips(rows, max(columns, source[1], 1024) * max(1, source[0] // rows)))

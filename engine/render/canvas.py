@@ -6,86 +6,127 @@ added back wherever the view is sharp.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from functools import cached_property
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from engine.imaging.resample import linear_weights, strips
-from engine.model.tone import Tone
+from engine.render import lamps, outlines
 from engine.render.draw import draw
+from engine.render.grain import Grainer
 from engine.render.lens import Lens
-from engine.render.pyramid import Pyramid
+from engine.render.outlines import GridView
+from engine.render.pyramid import BINS, Pyramid
+from engine.render.sides import least_around
+from engine.render.stage import Stage
+from engine.render.tilt import sheared
 from engine.runtime import parallel, run
+from focalfmt import View
 
 # A disc of radius r keeps about exp(-c r²) of a band's contrast.
 MIDDLE_BAND = 0.95  # c just above the grid's resolution, with r in grid pixels
 FINE_BAND = 0.3  # c for what a 3 x 3 binomial filter removes, with r in the picture's pixels
 
-
+_OWNS_DETAIL = 0.3  # cover from which an edge's detail is the near surface's, where no matte tells
 _NARROWEST = 1500  # pixels that a row counts for: enlarging costs the square of a strip's height
 
 
 class Canvas:
-    """`sharp` gives the all-in-focus codes at this size, as (rows, columns, 3)."""
+    """Serves every view on a stage that has the same `setting`."""
 
-    def __init__(
-        self, pyramid: Pyramid, tone: Tone, shape: tuple[int, int], sharp: Callable[[], np.ndarray]
-    ) -> None:
-        self.pyramid, self._tone, self._shape, self._sharp = pyramid, tone, shape, sharp
-        self._kind = np.uint8 if tone.white == 255 else np.uint16
+    def __init__(self, stage: Stage, view: View) -> None:
+        self._stage, self._brightened = stage, view.highlights != 1
+        surfaces, self._lamps = stage.surfaces(view.highlights), None
+        self._base = stage.tone.encode(surfaces.flattened())
+        surfaces = replace(surfaces, depth=sheared(surfaces.depth, view.tilt, stage.table))
+        if stage.sides or view.iris:
+            surfaces, self._lamps = lamps.taken_out(surfaces, stage.most_lamps)
+        self.pyramid = Pyramid(surfaces, stage.grade, stage.pitch)
+        if stage.sides and stage.enlarges:
+            depth = sheared(stage.sides.nearest(), view.tilt, stage.table)
+            depth = np.where(np.isinf(depth), depth[::-1], depth)
+        else:
+            depth = least_around(np.where(surfaces.cover[:1] > _OWNS_DETAIL, *surfaces.depth))
+        self._bins = self.pyramid.bins(depth).astype(np.intp)
 
-    def paint(self, lenses: Sequence[Lens], *, occlusion: bool) -> np.ndarray:
-        drawing, own = (
-            draw(self.pyramid, lenses, occlusion=occlusion),
-            self.pyramid.surfaces(0).shape,
-        )
-        picture = np.empty((*self._shape, 3), self._kind)
-        if self._shape == own:
-            parallel(lambda strip: self._code(drawing(strip)[0], picture[strip]), strips(*own))
-            return picture
-        squares = np.concatenate([lens.defocus[slice(*lens.drawn)] for lens in lenses]) ** 2
-        bands = np.array([[MIDDLE_BAND], [FINE_BAND * (self._shape[1] / own[1]) ** 2]])
-        kept, nearest, base = np.exp(-bands * squares).astype(np.float32), self._nearest, self._base
-        rest, keep = np.empty((3, *own), np.float32), np.empty((2, *own), np.float32)
+    @staticmethod
+    def setting(view: View) -> tuple:
+        return view.highlights, view.tilt, view.iris is None
+
+    def paint(self, lenses: Sequence[Lens], *, occlusion: bool, grain: bool) -> np.ndarray:
+        stage = self._stage
+        grainer = stage.grainer if grain else None
+        view = self._gathered(lenses, occlusion, grainer)
+        if not stage.enlarges:
+            return self._coded(view, grainer)
+        if stage.sides:
+            return outlines.enlarge(
+                view, self._base, stage.sides, stage.sharp, stage.matte, grainer
+            )
+        return self._enlarged(view, grainer)
+
+    def _gathered(
+        self, lenses: Sequence[Lens], occlusion: bool, grainer: Grainer | None
+    ) -> GridView:
+        drawing = draw(self.pyramid, lenses, occlusion=occlusion, lamps=self._lamps)
+        own, squares = self._base.shape[1:], np.empty(BINS, np.float32)
+        for lens in lenses:
+            squares[slice(*lens.drawn)] = lens.defocus[slice(*lens.drawn)] ** 2
+        view = GridView(*(np.zeros((n, *own), np.float32) for n in (3, 1, len(self._bins), 1)))
+        area = np.float32(self._stage.shape[1] / own[1]) ** 2
 
         def gather(strip: slice) -> None:
             radiance, clear = drawing(strip)
-            keep[:, strip] = kept.take(nearest[strip], axis=1) * (1 if clear is None else clear)
-            rest[:, strip] = self._tone.encode(radiance) - keep[0, strip] * base[:, strip]
+            view.codes[:, strip] = codes = self._stage.tone.encode(radiance)
+            view.clear[:, strip] = 1 if clear is None else clear
+            view.squares[:, strip] = both = squares.take(self._bins[:, strip])
+            if grainer:
+                square = area * np.minimum(both[0], both[-1])
+                view.grain[:, strip] = grainer.amplitude(codes, square, view.clear[:, strip])
 
         parallel(gather, strips(*own))
-        self._enlarge(rest, keep, picture)
+        return view
+
+    def _coded(self, view: GridView, grainer: Grainer | None) -> np.ndarray:
+        stage = self._stage
+        picture = np.empty((*stage.shape, 3), np.min_scalar_type(stage.tone.white))
+
+        def fill(strip: slice) -> None:
+            codes = view.codes[:, strip] + 0.5
+            if self._brightened:
+                kept = view.clear[:, strip] * np.exp(-MIDDLE_BAND * view.squares[:, strip])
+                codes += kept * (stage.sharp[strip].transpose(2, 0, 1) - self._base[:, strip])
+            if grainer:
+                codes += view.grain[:, strip] * grainer.noise(strip, slice(stage.shape[1]))
+            for channel, plane in enumerate(codes.clip(0, stage.tone.white, out=codes)):
+                picture[strip, :, channel] = plane
+
+        parallel(fill, strips(*stage.shape))
         return picture
 
-    def _code(self, radiance: np.ndarray, out: np.ndarray) -> None:
-        for channel, plane in enumerate(self._tone.encode(radiance) + 0.5):
-            out[..., channel] = plane
-
-    def _enlarge(self, rest: np.ndarray, keep: np.ndarray, picture: np.ndarray) -> None:
-        (rows, columns), height, sharp = self._shape, rest.shape[1], self._sharp()
-        graph, width = "restore_8" if self._kind is np.uint8 else "restore_16", np.array([columns])
+    def _enlarged(self, view: GridView, grainer: Grainer | None) -> np.ndarray:
+        sharp, (height, width) = self._stage.sharp, self._base.shape[1:]
+        picture, (rows, columns) = np.empty_like(sharp), self._stage.shape
+        graph = "restore_8" if sharp.dtype == np.uint8 else "restore_16"
+        bands = np.array([MIDDLE_BAND, FINE_BAND * (columns / width) ** 2], np.float32)
 
         def fill(strip: slice) -> None:
             taken, down = linear_weights(strip.start, strip.stop, height / rows, height)
             part = sharp[np.arange(strip.start - 1, strip.stop + 1).clip(0, rows - 1)]
-            part = np.concatenate([part[:, :1], part, part[:, -1:]], axis=1)
-            planes = {"rest": rest[:, taken], "middle": keep[:1, taken], "fine": keep[1:, taken]}
-            picture[strip] = run(graph, **planes, sharp=part, down=down, width=width)[0]
+            picture[strip] = run(
+                graph,
+                view=view.codes[:, taken],
+                base=self._base[:, taken],
+                clear=view.clear[:, taken],
+                square=view.squares[:, taken],
+                bands=bands[:, None, None],
+                sharp=np.concatenate([part[:, :1], part, part[:, -1:]], axis=1),
+                grain=view.grain[:, taken],
+                noise=grainer.noise(strip, slice(columns)) if grainer else np.zeros((1, 1), "f"),
+                down=down,
+                width=np.array([columns]),
+            )[0]
 
         parallel(fill, strips(rows, max(columns, _NARROWEST)))
-
-    @cached_property
-    def _base(self) -> np.ndarray:
-        return self._tone.encode(self.pyramid.surfaces(0).flattened())
-
-    @cached_property
-    def _nearest(self) -> np.ndarray:
-        """The bin of the nearest surface that touches each pixel: an edge's detail is its own."""
-        surfaces = self.pyramid.surfaces(0)
-        bins = self.pyramid.bins(np.where(surfaces.cover[0] > 0.3, *surfaces.depth))
-        for lines in (bins, bins.T):
-            before = lines.copy(order="K")
-            np.minimum(lines[1:], before[:-1], out=lines[1:])
-            np.minimum(lines[:-1], before[1:], out=lines[:-1])
-        return bins
+        return picture

@@ -8,6 +8,7 @@ import numpy as np
 
 from engine.imaging.resample import resize
 from engine.render.compose import composed
+from engine.render.lamps import Lamps, shine
 from engine.render.layers import blur
 from engine.render.lens import Lens
 from engine.render.pyramid import Pyramid
@@ -16,13 +17,15 @@ from engine.render.pyramid import Pyramid
 Drawing = Callable[[slice], tuple[np.ndarray, np.ndarray | None]]
 
 
-def draw(pyramid: Pyramid, lenses: Sequence[Lens], *, occlusion: bool) -> Drawing:
+def draw(
+    pyramid: Pyramid, lenses: Sequence[Lens], *, occlusion: bool, lamps: Lamps | None = None
+) -> Drawing:
     if not occlusion:
-        summed = _added(pyramid, lenses)
+        summed = _added(pyramid, lenses) + (shine(lamps, pyramid, lenses, None) if lamps else 0)
         return lambda strip: (summed[:, strip], None)
-    *nearer, farthest = (
-        composed(pyramid, blur(pyramid, lens), backdrop=lens is lenses[-1]) for lens in lenses
-    )
+    blurred = [blur(pyramid, lens) for lens in lenses]
+    *nearer, farthest = (composed(pyramid, own, backdrop=own is blurred[-1]) for own in blurred)
+    light = shine(lamps, pyramid, lenses, blurred) if lamps else None
 
     def rows(strip: slice) -> tuple[np.ndarray, np.ndarray | None]:
         radiance, clear = farthest.rows(strip)
@@ -31,7 +34,7 @@ def draw(pyramid: Pyramid, lenses: Sequence[Lens], *, occlusion: bool) -> Drawin
             radiance = top[:3] + (1 - top[3]) * radiance
             if own_clear is not None:
                 clear = own_clear if clear is None else clear * own_clear
-        return radiance, clear
+        return radiance if light is None else radiance + light[:, strip], clear
 
     return rows
 

@@ -21,13 +21,23 @@ def _phases(side: int, places: np.ndarray) -> np.ndarray:
     return np.outer((np.arange(side // 2) + 0.5) * 2 * np.pi / side, places)
 
 
+def _half_rows(side: int) -> np.ndarray:
+    return np.arange(2 * side, dtype=np.int64).reshape(2, side // 2, 2)
+
+
+@cache
+def odd_swaps(side: int) -> dict[str, np.ndarray]:
+    """Graph inputs that exchange cosine and sine on one axis, as any other kernel needs too."""
+    halves = _half_rows(side)
+    return {"swap_rows": halves[::-1].ravel(), "swap_columns": halves[..., ::-1].ravel()}
+
+
 @cache
 def transform(side: int, margin: int) -> dict[str, np.ndarray]:
     """Graph inputs that take a tile to its spectrum, and a spectrum to the tile less its margin."""
     phases = _phases(side, np.arange(side))
     basis = np.vstack([np.cos(phases), np.sin(phases)]) * np.sqrt(2 / side)
-    half_rows = np.arange(2 * side).reshape(2, side // 2, 2)
-    swap = half_rows[::-1, :, ::-1].ravel().astype(np.int64)
+    swap = _half_rows(side)[::-1, :, ::-1].ravel()
     return _with_transposes(analyse=basis, synthesise=basis.T[margin:-margin]) | {"swap": swap}
 
 

@@ -45,6 +45,8 @@ _LADDER = _ladder(1.2, 0.6)
 
 # From quarter scale down, a tile is so wide that its neighbour's cat's eye is visibly another.
 NORMAL = Grade(_LADDER, (Tiling(32, 3), Tiling(48, 6), Tiling(48, 6, overlap=4)))
+# For a view much larger than its grid, which would show the steps between layers.
+FINE = Grade(_ladder(1.1, 0.3), (Tiling(32, 3), Tiling(64, 10), Tiling(64, 10, overlap=4)))
 # For pictures so small that one tile is a large part of them, and that cost little anyway.
 SMALL = Grade(_LADDER, (Tiling(32, 6), Tiling(32, 8, overlap=8)))
 # Every blur is as wide as it should be, but highlights have soft rims. For fits and previews.

@@ -21,6 +21,7 @@ class Group:
 
     index: int  # of the level
     near: bool
+    layers: np.ndarray
     level: Level
     picture: np.ndarray  # (4, rows, columns), padded to whole tiles
     batches: list[dict[str, np.ndarray]] = field(default_factory=list)  # inputs of the graph
@@ -49,13 +50,18 @@ def tiled(planes: np.ndarray, level: Level) -> np.ndarray:
 
 
 def blur(
-    pyramid: Pyramid, lens: Lens, *, occlusion: bool = True, keep: bool = False
+    pyramid: Pyramid,
+    lens: Lens,
+    *,
+    occlusion: bool = True,
+    keep: bool = False,
+    layers: np.ndarray | None = None,
 ) -> list[Group]:
     """The groups, near to far. With `keep`, their batches hold what the transpose needs."""
-    levels = lens.levels(lens.layers)
-    sides = levels * np.sign(lens.layers)
+    layers = lens.layers if layers is None else layers
+    sides = lens.levels(layers) * np.sign(layers)
     groups = [
-        _plan(pyramid, lens, lens.layers[sides == side], int(side), occlusion)
+        _plan(pyramid, lens, layers[sides == side], int(side), occlusion)
         for side in np.unique(sides)
     ]
 
@@ -63,7 +69,9 @@ def blur(
         group, batch = job
         tiling = group.level.tiling
         taps = fourier.kernel_taps(tiling.side, tiling.margin)
-        picture, *saved = run("blur_layers", **batch, **taps)
+        picture, *saved = run(
+            "blur_odd_layers" if lens.blades % 2 else "blur_layers", **batch, **taps
+        )
         if keep:
             batch.update(zip(_SAVED, saved, strict=True))
         if tiling.overlap:
@@ -83,7 +91,7 @@ def _plan(pyramid: Pyramid, lens: Lens, layers: np.ndarray, side: int, occlusion
     level = pyramid.level(index)
     tiling = level.tiling
     padded = [count * tiling.stride + tiling.overlap for count in level.counts]
-    group = Group(index, side < 0, level, np.zeros((4, *padded), np.float32))
+    group = Group(index, side < 0, layers, level, np.zeros((4, *padded), np.float32))
 
     near, far = lens.position[level.nearest][..., None], lens.position[level.farthest][..., None]
     present = (level.nearest <= level.farthest)[..., None]
@@ -108,6 +116,9 @@ def _plan(pyramid: Pyramid, lens: Lens, layers: np.ndarray, side: int, occlusion
         "occlusion": np.array(occlusion, np.float32),
         "iris": lens.iris(taps["tap_x"], taps["tap_y"]),
     }
+    if odd := lens.blades % 2:
+        shared |= fourier.odd_swaps(tiling.side)
+        irises = np.where(layers[:, None] > 0, shared["iris"][::-1], shared["iris"])
     for count in np.unique(counts[counts > 0]):
         tiles = np.flatnonzero(counts == count)
         slots = np.nonzero(wanted[tiles])[1].reshape(-1, count, 1, 1)
@@ -119,6 +130,8 @@ def _plan(pyramid: Pyramid, lens: Lens, layers: np.ndarray, side: int, occlusion
             "clip_x": clip[slots] * x[tiles, None, None, None],
             "clip_y": clip[slots] * y[tiles, None, None, None],
         }
+        if odd:
+            own["iris"] = irises[slots[..., 0]]
         step = max(1, _BATCH_PIXELS // (count * tiling.side**2))
         for start in range(0, len(tiles), step):
             part = {name: values[start : start + step] for name, values in own.items()}

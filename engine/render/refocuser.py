@@ -4,32 +4,24 @@ from __future__ import annotations
 
 import math
 import threading
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from functools import cache, cached_property, partial
+from functools import cached_property
 
 import numpy as np
 
 from engine.errors import InputError
-from engine.imaging.resample import resize
-from engine.model.surfaces import Surfaces
-from engine.model.tone import Tone
 from engine.render import request, suggest
 from engine.render.canvas import Canvas
-from engine.render.grade import DRAFT, NORMAL, SMALL
-from engine.render.pyramid import Pyramid
+from engine.render.stage import Stage
 from engine.render.table import Table
-from engine.render.tilt import plane_through, sheared
-from engine.render.unpack import brightened, scaled_codes, scaled_picture, unpack
+from engine.render.tilt import plane_through
+from engine.render.unpack import Unpacked
+from engine.render.visible import Visible
 from focalfmt import Iris, Picture, Scene, Tilt, View
 
-_TAP_REACH = 2  # grid pixels either side of a point whose median depth is its focus
 _SIZES_KEPT = 3  # a preview, a screen and an export
 _THUMBNAIL_SIDE, _THUMBNAIL_QUALITY = 320, 60
-_SMALL_PIXELS = 100_000
-_PREVIEW_SIDE = 720  # a view that is scaled down to this or less is wanted quickly
-# Pixels of a scaled-down view to one of the layers that are blurred for it.
-_PREVIEW_PITCH, _VIEW_PITCH = 1.75, 1.1
 
 
 class Refocuser:
@@ -37,13 +29,11 @@ class Refocuser:
 
     def __init__(self, scene: Scene) -> None:
         self.scene = scene
-        data = scene.picture.data
-        self._tone = Tone(scene.response, int(np.iinfo(data.dtype).max))
         self._table = Table(scene.kernels)
-        self._grid = scene.depth.shape[0], scene.depth.shape[1]
         self._lock = threading.Lock()
-        self._surfaces: dict[tuple[bool, bool], Surfaces] = {}
-        self._canvases: dict[tuple, Canvas] = {}
+        self._unpacked = Unpacked(scene)
+        self._effects = True, True  # whether that has dual pixels, and highlights
+        self._stages: dict[tuple[int, int], tuple[Stage, dict[tuple, Canvas]]] = {}
 
     def render(
         self,
@@ -96,10 +86,10 @@ class Refocuser:
         shape = request.view_shape(self.scene.width, self.scene.height, max_side)
         with self._lock:
             if view.aperture == 0 or view.focus == ((0, self.scene.slices - 1),):
-                return np.array(self._sharp(shape)())
-            canvas = self._canvas(shape, "dual" not in off, "bokeh" not in off, view)
+                return np.array(self._unpacked.picture(shape))
+            canvas = self._canvas(shape, view, off)
             lenses = self._table.lenses(canvas.pyramid, view, vignetting="vignetting" not in off)
-            return canvas.paint(lenses, occlusion="occlusion" not in off)
+            return canvas.paint(lenses, occlusion="occlusion" not in off, grain="grain" not in off)
 
     def opening_view(self) -> View:
         """The scene's stored view, or else its likely subject at the automatic aperture."""
@@ -118,7 +108,7 @@ class Refocuser:
     @cached_property
     def auto_aperture(self) -> float:
         """From 1 to 16: the aperture at which the scene's near end plainly blurs its far end."""
-        return suggest.auto_aperture(self._visible, self._table)
+        return suggest.auto_aperture(self._visible.grid, self._table)
 
     def f_number(self, aperture: float = 1.0) -> float | None:
         """Of the full-frame lens that blurs as this aperture does. None if EXIF does not tell."""
@@ -127,8 +117,8 @@ class Refocuser:
 
     def subject(self) -> tuple[int, int]:
         """The pixel (x, y) that the picture is most likely of."""
-        row, column = suggest.subject(self._visible)
-        x, y = (column + 0.5) / self._grid[1], (row + 0.5) / self._grid[0]
+        (rows, columns), (row, column) = self.scene.depth.shape, suggest.subject(self._visible.grid)
+        x, y = (column + 0.5) / columns, (row + 0.5) / rows
         return int(x * self.scene.width), int(y * self.scene.height)
 
     def plane_through(self, points: Sequence[tuple[float, float]]) -> tuple[float, Tilt]:
@@ -140,60 +130,33 @@ class Refocuser:
         return plane_through(np.array(points, float), slices, size, self._table)
 
     def focus_at(self, x: float, y: float) -> float:
-        """The focus that makes the picture's pixel in column x and row y sharp."""
+        """The focus that a tap on the picture's pixel in column x and row y means."""
         width, height = self.scene.width, self.scene.height
         if not (0 <= x < width and 0 <= y < height):
             raise InputError(f"point {x:g},{y:g} is outside the {width} x {height} picture")
-        row, column = int(y * self._grid[0] / height), int(x * self._grid[1] / width)
-        around = self._visible[
-            max(0, row - _TAP_REACH) : row + _TAP_REACH + 1,
-            max(0, column - _TAP_REACH) : column + _TAP_REACH + 1,
-        ]
-        return float(np.quantile(around, 0.5, method="lower"))
+        return self._visible.tapped(x, y)
 
     def depth_map(self, max_side: int | None = None) -> np.ndarray:
         """The slice in which each pixel is sharp, as float32 from 0 to the last slice."""
         shape = request.view_shape(self.scene.width, self.scene.height, max_side)
-        return resize(self._visible[None], shape)[0].clip(0, self.scene.slices - 1)
+        return self._visible.map(shape).clip(0, self.scene.slices - 1)
 
     @cached_property
-    def _visible(self) -> np.ndarray:
-        return self.scene.visible_depth().clip(0, self.scene.slices - 1)
+    def _visible(self) -> Visible:
+        return Visible(self.scene)
 
-    @cached_property
-    def _grid_codes(self) -> np.ndarray:
-        return scaled_codes(self.scene, self._grid)
-
-    def _sharp(self, shape: tuple[int, int]) -> Callable[[], np.ndarray]:
-        """Makes the all-in-focus picture at a size, once, and keeps no Refocuser alive."""
-        small = shape[0] <= self._grid[0] and shape[1] <= self._grid[1]
-        return cache(
-            partial(scaled_picture, self.scene, shape, self._grid_codes if small else None)
-        )
-
-    def _canvas(self, shape: tuple[int, int], dual: bool, bokeh: bool, view: View) -> Canvas:
-        key = shape, dual, bokeh, view.highlights, view.tilt
-        canvas = self._canvases.pop(key, None)
-        if canvas is None:
-            if (dual, bokeh) not in self._surfaces:
-                surfaces = unpack(self.scene, self._grid_codes, self._tone, dual=dual, bokeh=bokeh)
-                self._surfaces = {(dual, bokeh): surfaces}
-            surfaces = brightened(self._surfaces[dual, bokeh], view.highlights)
-            if view.tilt:
-                surfaces = sheared(surfaces, view.tilt, self._table)
-            pyramid = self._pyramid(surfaces, shape)
-            canvas = Canvas(pyramid, self._tone, shape, self._sharp(shape))
-        self._canvases[key] = canvas
-        if len(self._canvases) > _SIZES_KEPT:
-            del self._canvases[next(iter(self._canvases))]
-        return canvas
-
-    def _pyramid(self, surfaces: Surfaces, shape: tuple[int, int]) -> Pyramid:
-        if shape == (self.scene.height, self.scene.width):
-            return Pyramid(surfaces, SMALL if math.prod(self._grid) < _SMALL_PIXELS else NORMAL)
-        preview = max(shape) <= _PREVIEW_SIDE
-        pitch = (_PREVIEW_PITCH if preview else _VIEW_PITCH) * max(self._grid) / max(shape)
-        if pitch <= 1:
-            return Pyramid(surfaces, NORMAL)
-        rows, columns = (max(1, round(n / pitch)) for n in self._grid)
-        return Pyramid(surfaces.resized((rows, columns)), DRAFT if preview else NORMAL, pitch)
+    def _canvas(self, shape: tuple[int, int], view: View, off: frozenset[str]) -> Canvas:
+        """Each of the last few sizes keeps its stage, and the canvas that it last painted on."""
+        dual, bokeh = effects = "dual" not in off, "bokeh" not in off
+        if effects != self._effects:
+            self._unpacked = Unpacked(self.scene, dual=dual, bokeh=bokeh)
+            self._effects, self._stages = effects, {}
+        if shape not in self._stages:
+            self._stages[shape] = Stage(self._unpacked, shape), {}
+        stage, canvases = self._stages[shape] = self._stages.pop(shape)  # now the newest
+        if len(self._stages) > _SIZES_KEPT:
+            del self._stages[next(iter(self._stages))]
+        if (setting := Canvas.setting(view)) not in canvases:
+            canvases.clear()
+            canvases[setting] = Canvas(stage, view)
+        return canvases[setting]

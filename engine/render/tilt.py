@@ -2,12 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
 from engine.errors import InputError
-from engine.model.surfaces import Surfaces
 from engine.render.table import Table
 from focalfmt import Tilt, limits
 
@@ -15,10 +12,13 @@ _IN_LINE = 0.02  # points count as a line where their triangle is this much wide
 _MISSED = 0.25  # slices by which a plane may miss a point that it was to go through
 
 
-def sheared(surfaces: Surfaces, tilt: Tilt, table: Table) -> Surfaces:
-    y, x = ((np.arange(n, dtype=np.float32) + 0.5) / n for n in surfaces.shape)
+def sheared(depth: np.ndarray, tilt: Tilt | None, table: Table) -> np.ndarray:
+    """Planes of depth, in pixels of blur, as seen from the tilted plane."""
+    if tilt is None:
+        return depth
+    y, x = ((np.arange(n, dtype=np.float32) + 0.5) / n for n in depth.shape[-2:])
     plane = tilt.across * (x - tilt.x) + tilt.down * (y[:, None] - tilt.y)
-    return replace(surfaces, depth=surfaces.depth - plane * np.float32(table.step))
+    return depth - plane * np.float32(table.step)
 
 
 def plane_through(

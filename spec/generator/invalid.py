@@ -38,6 +38,7 @@ class Fault:
 def faults(scene: Scene) -> Iterator[Fault]:
     """`scene` is small, has JPEG pictures, and has every member but perhaps B_d."""
     attributes, datasets = members.from_scene(scene)
+    datasets = {name: array for name, array in datasets.items() if name in members.TYPES_1_0}
     datasets |= {"B_d_tiles": datasets["B_tiles"], "B_d": datasets["B"]}
     sound = {**attributes, **datasets}
     content = _encoded(sound)

@@ -16,6 +16,7 @@ from spec.generator.scenes import garden_scene
 
 Setting = tuple[list[tuple[float, float]], float]  # ranges of focus, and the aperture
 SIZE = (120, 88)  # not whole tiles
+GRAIN = Grain(np.array([0.05, 0.04, 0.015]), 0.625)  # so strong that the wrong noise fails
 
 
 @dataclass(frozen=True)
@@ -65,13 +66,40 @@ def examples() -> Iterator[Example]:
 
 def added_examples() -> Iterator[Example]:
     """Of version 1.1."""
-    scene = with_additions(garden_scene((240, 176), grid=(60, 44), encoding="jpeg", matte=True))
-    yield Example("complete", "every member of version 1.1", _by_h5py(annotated(scene)), [])
+    outlined = garden_scene((240, 176), grid=(80, 59), encoding="jpeg", blur=1.2, matte=True)
+    views = [_plane(0), _plane(0.6), _plane(1.33, 2), _plane(4, 1.5), _plane(2.5, 0.3)]
+    views += [([(0, 0.5), (3.5, 4)], 2)]
+    yield Example("matte", "outlines finer than the grid, and lamps", _by_h5py(outlined), views)
+
+    deep = garden_scene((128, 96), grid=(64, 48), encoding="uint16", blur=1.2, matte=True)
+    deep = replace(deep, grain=GRAIN)
+    yield Example("16-bit", "a matte and grain in 16-bit codes", _by_h5py(deep), [_plane(1.33, 2)])
+
+    for name, grid in (("grain", SIZE), ("grain-coarse-grid", (60, 44))):
+        grainy = replace(garden_scene(SIZE, grid=grid, encoding="jpeg"), grain=GRAIN)
+        yield Example(name, "grain, with no matte", _by_h5py(grainy), [_plane(0), _plane(2, 0.4)])
+
+    near, middle, far = ((0.0, 0.0),), ((1.5, 1.5),), ((4.0, 4.0),)
+    settings = [
+        View(near, 1.5, Iris(5, 0.25), 6),
+        View(far, 1.5, Iris(5, 0.25), 6, Tilt(0.5, 1, 0, -7)),  # the lamps are before the focus
+        View(near, 1.25, Iris(8, -1.0)),
+        View(near, 1.25, highlights=2),
+        View(far, 0.25, highlights=6),
+        View(near, 1.25, highlights=0.25),
+        View(middle, 1.25, tilt=Tilt(0.25, 0.75, 1.5, -3.0)),
+    ]
+    lit = replace(garden_scene(SIZE, encoding="jpeg"), view=settings[0])
+    yield Example("settings", "irises, gains for highlights and a tilt", _by_h5py(lit), settings)
+
+    complete = annotated(with_additions(outlined))
+    assert complete.view
+    yield Example("complete", "every member of version 1.1", _by_h5py(complete), [complete.view])
 
 
 def with_additions(scene: Scene) -> Scene:
     view = View(((1.5, 1.5),), 1.25, Iris(5, 0.25), 2.0, Tilt(0.5, 0.75, 0.5, -2.0))
-    return replace(scene, grain=Grain(np.array([0.05, 0.04, 0.015]), 0.625), view=view)
+    return replace(scene, grain=GRAIN, view=view)
 
 
 def annotated(scene: Scene) -> Scene:

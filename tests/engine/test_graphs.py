@@ -1,4 +1,4 @@
-"""Each shipped graph against plain NumPy. The layer graphs are tested in tests/engine/render."""
+"""Each shipped graph against plain NumPy. Layers and outlines are in tests/engine/render."""
 
 from itertools import product
 
@@ -117,12 +117,18 @@ def test_encode():
 @pytest.mark.parametrize(("graph", "kind"), [("restore_8", np.uint8), ("restore_16", np.uint16)])
 def test_restore(graph, kind):
     white = np.iinfo(kind).max
-    rest, weights = white * (noise(3, 6, 8) - 0.3), noise(2, 1, 6, 8, seed=1)
+    view, base = white * noise(2, 3, 6, 8)
+    clear, square, grain = noise(3, 1, 6, 8, seed=1)
+    bands, specks = np.float32([0.9, 2])[:, None, None], 9 * noise(14, 19, seed=3)
+    weights = clear * np.exp(-bands * square)
+    rest = view - weights[0] * base
     sharp = (white * noise(16, 21, 3, seed=2)).astype(kind)
     planes, binomial = sharp.transpose(2, 0, 1).astype(float), np.outer([1, 2, 1], [1, 2, 1]) / 16
     soft = (sliding_window_view(planes, (3, 3), (1, 2)) * binomial).sum((3, 4))
     middle, fine = stretched(weights, (14, 19))
     expected = stretched(rest, (14, 19)) + middle * soft + fine * (planes[:, 1:-1, 1:-1] - soft)
-    given = {"rest": rest, "middle": weights[0], "fine": weights[1], "width": np.array([19])}
+    expected += stretched(grain, (14, 19)) * specks
+    given = {"view": view, "base": base, "clear": clear, "square": square, "bands": bands}
+    given |= {"grain": grain, "noise": specks, "width": np.array([19])}
     got = run(graph, **given, sharp=sharp, down=linear_weights(0, 14, 6 / 14, 6)[1])[0]
     assert_allclose(got.transpose(2, 0, 1), expected.clip(0, white), atol=0.6)

@@ -37,8 +37,13 @@ def psnr(picture, view):
     return cv2.PSNR(picture, expected, np.iinfo(expected.dtype).max)
 
 
+def settings(view):
+    own = {name: value for name, value in view.items() if name not in ("file", "picture")}
+    return own | {name: tuple(own[name]) for name in ("iris", "tilt") if name in own}
+
+
 def first_view(name):
-    view = next(view for view in VIEWS if Path(view["file"]).stem == name)
+    view = next(view for view in VIEWS if view["file"].replace("valid/", "") == f"{name}.fstk")
     return focalfmt.read(FILES / view["file"]), view
 
 
@@ -111,20 +116,20 @@ def test_a_valid_file_is_read_and_written_again(entry, platform, path):
 @each("view", VIEWS, "picture")
 def test_the_engine_is_within_the_tolerance(view):
     refocuser = engine.Refocuser(focalfmt.read(FILES / view["file"]))
-    assert psnr(refocuser.render(view["focus"], view["aperture"]), view) >= MANIFEST["min_psnr"]
+    assert psnr(refocuser.render(**settings(view)), view) >= MANIFEST["min_psnr"]
 
 
-@pytest.mark.parametrize("name", ["complete", "coarse-grid", "16-bit", "cats-eye"])
+@pytest.mark.parametrize("name", ["complete", "coarse-grid", "16-bit", "cats-eye", "1.1/complete"])
 def test_the_reference_still_draws_the_expected_picture(name):
     scene, view = first_view(name)
-    assert psnr(reference.render(scene, view["focus"], view["aperture"]), view) > 55
+    assert psnr(reference.render(scene, **settings(view)), view) > 55
 
 
-@pytest.mark.parametrize("effect", engine.EFFECTS[:4])
+@pytest.mark.parametrize("effect", engine.EFFECTS)
 def test_a_renderer_without_an_effect_does_not_conform(effect):
     def score(view):
         refocuser = engine.Refocuser(focalfmt.read(FILES / view["file"]))
-        return psnr(refocuser.render(view["focus"], view["aperture"], without=[effect]), view)
+        return psnr(refocuser.render(**settings(view), without=[effect]), view)
 
     assert any(score(view) < MANIFEST["min_psnr"] for view in VIEWS)
 

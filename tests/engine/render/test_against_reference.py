@@ -7,7 +7,7 @@ import pytest
 
 import engine
 from engine.model.tone import srgb_response
-from focalfmt import Dual, Highlights, Kernels, Picture, Scene, reference, tiles
+from focalfmt import Dual, Grain, Highlights, Kernels, Picture, Scene, reference, tiles
 
 ROWS, COLUMNS, SLICES = 72, 100, 6
 TOLERANCE = 38  # dB, as the spec demands
@@ -66,7 +66,7 @@ def test_views(focus, aperture):
 
 @pytest.mark.parametrize("effect", engine.EFFECTS)
 def test_each_effect_can_be_left_out(effect):
-    scene = make_scene()
+    scene = replace(make_scene(), grain=Grain(np.full(2, 0.02), 0.5))
     focus = 4.5 if effect == "dual" else 0.4
     refocuser = engine.Refocuser(scene)
     assert agreement(scene, focus, 1.5, [effect]) > TOLERANCE
