@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from numbers import Real
 from typing import Any
 
@@ -19,7 +20,8 @@ from engine.fit.observations import Observations
 from engine.fit.params import Params
 from engine.fit.schedule import refined, schedule, solution
 from engine.fit.start import first_state
-from engine.inputs import open_burst
+from engine.inputs.burst import gather, sweep_of
+from engine.inputs.portraits import read_portrait
 from engine.model.frames import Burst, Notify
 from engine.model.progress import Progress
 from engine.model.solution import Solution
@@ -27,6 +29,7 @@ from engine.outputs.steps import Show, StepPictures, objective_log
 from engine.pack.hdr_light import with_hdr_light
 from engine.pack.picture import full_picture
 from engine.pack.scene import packed
+from engine.rgbd.portrait import scene_from_portrait
 from focalfmt import Scene
 
 
@@ -48,7 +51,8 @@ def convert(
 ) -> Scene:
     """Turn a focus sweep into a Scene. Raises InputError for what cannot be used.
 
-    frames: RGB arrays, or the paths of pictures, a folder, a video, a multi-page TIFF or a zip.
+    frames: RGB arrays, or the paths of pictures, a folder, a video, a multi-page TIFF or a zip;
+        or the path of one portrait-mode photo.
     megapixels: first scale the frames down to this many million pixels.
     order: "near-first" or "far-first", if the pictures are not to decide.
     align: False takes the frames as they lie.
@@ -68,10 +72,11 @@ def convert(
     measure = chosen_measure(measure)
     notify, stages = notify or (lambda line: None), Progress(progress, cancel)
     tick = stages.stage("align")
-    burst = _with_distances(
-        open_burst(frames, keep_location=keep_location, notify=notify, poll=lambda: tick(0)),
-        focus_distances,
-    )
+    poll = partial(tick, 0)
+    stills = gather(frames, notify, poll)
+    if len(stills) == 1 and (portrait := read_portrait(stills[0])):
+        return scene_from_portrait(portrait, megapixels, lossless, keep_location, notify, stages)
+    burst = _with_distances(sweep_of(stills, keep_location, notify, poll), focus_distances)
     registration = register(burst, order=order, align=align, notify=notify, tick=tick)
     scale = min(1.0, math.sqrt((megapixels or math.inf) * 1e6 / math.prod(burst.size)))
     lossless = burst.deep if lossless is None else lossless

@@ -32,6 +32,11 @@ def _samples(path: Path, source: Source) -> np.ndarray:
         return np.load(path, mmap_mode="r", allow_pickle=False)
     if source.suffix in (".pfm", ".pgm"):
         return _portable_map(source)
+    return samples_in(source)
+
+
+def samples_in(source: Source) -> np.ndarray:
+    """Those of a map that is saved as a picture."""
     kind = kind_of_content(source)
     if kind in (None, "video", "RAW"):
         raise refusal(source.label, "not a depth map; give PNG, TIFF, JPEG, PFM, PGM or .npy")

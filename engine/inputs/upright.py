@@ -39,7 +39,7 @@ def orientations(stills: Sequence[Still], notify: Notify, poll: Poll) -> list[in
             continue
         poll()
         neighbour = min(agreeing, key=lambda j: abs(j - i))
-        best = _best_turn(still, stills[neighbour], turns[neighbour])
+        best = turn_to_match(still, stills[neighbour], turns[neighbour])
         if best is not None and best != turns[i]:
             turns[i] = best
             overruled.append(still.name)
@@ -48,7 +48,8 @@ def orientations(stills: Sequence[Still], notify: Notify, poll: Poll) -> list[in
     return turns
 
 
-def _best_turn(still: Still, model: Still, model_turn: int) -> int | None:
+def turn_to_match(still: Still, model: Still, model_turn: int) -> int | None:
+    """The orientation that shows `still` as `model` is shown, if there is one."""
     shown = turned_size(model.size, model_turn)
     # Where several fit equally, as for a blank frame, the sensor is taken not to have moved.
     candidates = [

@@ -50,4 +50,4 @@ def brightened(scene: Scene, excess: np.ndarray) -> Scene:
 def _radiance(scene: Scene) -> np.ndarray:
     grid = scene.depth.shape[1], scene.depth.shape[0]
     codes = cv2.resize(scene.picture.pixels(at_least=grid), grid, interpolation=cv2.INTER_AREA)
-    return Tone(scene.response, int(np.iinfo(codes.dtype).max)).decode(codes)
+    return Tone(scene.response, 256**codes.itemsize - 1).decode(codes)

@@ -9,8 +9,8 @@ from engine.inputs.source import refusal
 from engine.inputs.stills.pixels import resample, turn
 from engine.inputs.stills.still import check_size
 from engine.model.frames import Notify, Size
+from engine.rgbd.lie import has_shape
 
-ASPECT_TOLERANCE = 0.03  # networks round a map's sides to a multiple of 14 or 32
 MAX_TINT = 0.02  # of the map's peak: the mean difference between the channels of a grey map
 NEAR_ZERO = 0.04  # of the map's peak
 ZERO_RIM_SHARE = 0.2  # of a patch's rim that is near zero, for its zeros to count as measured
@@ -24,7 +24,7 @@ OUTLIERS = 0.001  # share of the pixels at each end that do not set the range
 
 
 def as_plane(label: str, samples: np.ndarray, photo: Size, photo_turn: int) -> np.ndarray:
-    """One number for each pixel, lying as the upright photo does. Transparent pixels become 0."""
+    """One number for each pixel, in the shape of the upright photo. Transparent pixels become 0."""
     samples = np.squeeze(samples)
     if samples.ndim not in (2, 3) or np.atleast_3d(samples).shape[2] > 4:
         raise refusal(label, f"shape {samples.shape} is not (height, width)")
@@ -34,11 +34,10 @@ def as_plane(label: str, samples: np.ndarray, photo: Size, photo_turn: int) -> n
     plane = samples if samples.ndim == 2 else _grey(label, samples)
     if plane.dtype not in (np.uint8, np.uint16):
         plane = plane.astype(np.float32)
-    for candidate in (plane, turn(plane, photo_turn)):  # a map often lacks the photo's tag
-        height, width = candidate.shape
-        slack = max(ASPECT_TOLERANCE, 1 / min(width, height))
-        if abs(width * photo[1] / (height * photo[0]) - 1) <= slack:
-            return candidate
+    if has_shape(plane, photo):
+        return plane
+    if photo_turn >= 5 and has_shape(plane.T, photo):  # a map often lacks the photo's tag
+        return turn(plane, photo_turn)
     sizes = f"{plane.shape[1]} x {plane.shape[0]}, and the picture is {photo[0]} x {photo[1]}"
     raise refusal(label, f"its size is {sizes}: the two must have the same shape")
 
@@ -70,16 +69,21 @@ def farness(
         values = -values
     elif _is_distance(values[known], plane.dtype):
         values = -1 / values  # blur grows with the difference in dioptres
-    near, far = np.quantile(values[known], (OUTLIERS, 1 - OUTLIERS))
-    if not far > near:
-        raise refusal(label, "the depth map is flat, so there is nothing to refocus")
-    values = ((values - near) / (far - near)).clip(0, 1).astype(np.float32)
+    values = stretched(label, values)
     if not known.all():
         values[_sky(~known)] = 1
         notify(
             f"filled the holes in the depth map, {max(0.1, 100 - 100 * known.mean()):.1f}% of it"
         )
     return values
+
+
+def stretched(label: str, values: np.ndarray) -> np.ndarray:
+    """Float32 from 0 to 1, or NaN where it was."""
+    low, high = np.nanquantile(values, (OUTLIERS, 1 - OUTLIERS))
+    if not high > low:
+        raise refusal(label, "the depth map is flat, so there is nothing to refocus")
+    return ((values - low) / (high - low)).clip(0, 1).astype(np.float32)
 
 
 def _measured_zeros(values: np.ndarray, known: np.ndarray, colours: np.ndarray) -> np.ndarray:
@@ -106,9 +110,9 @@ def _measured_zeros(values: np.ndarray, known: np.ndarray, colours: np.ndarray) 
 
 def _is_distance(values: np.ndarray, stored: np.dtype) -> bool:
     """Metres or millimetres, and not a map that was stretched to fill its type's range."""
-    stretched = stored == np.uint8 or values.max() in FULL_SCALES
+    fills_range = stored == np.uint8 or values.max() in FULL_SCALES
     near, far = np.quantile(values, (OUTLIERS, 1 - OUTLIERS))
-    return bool(not stretched and values.min() > 0 and near * MAX_DISTANCE_RATIO > far)
+    return bool(not fills_range and values.min() > 0 and near * MAX_DISTANCE_RATIO > far)
 
 
 def _sky(holes: np.ndarray) -> np.ndarray:

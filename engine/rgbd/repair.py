@@ -8,6 +8,8 @@ from __future__ import annotations
 import cv2
 import numpy as np
 
+from engine.model.progress import Tick
+
 EDGE = 0.06  # the step in depth that counts as an edge between two surfaces
 COLOUR_SCALE = 14.0  # codes: how far colours of one surface differ
 FAR_BIAS = 3.0  # colour scales. Most holes are shadows of something near, on something far.
@@ -17,8 +19,9 @@ VOTERS = 3  # on each side of a pixel, so 7 x 7 in all
 CHUNK = 20_000  # pixels voted on at a time, to bound memory
 
 
-def repaired(depth: np.ndarray, colours: np.ndarray) -> np.ndarray:
-    """A map with NaN in its holes, of any size, as a whole map of the colours' size."""
+def repaired(depth: np.ndarray, colours: np.ndarray, tick: Tick) -> tuple[np.ndarray, float]:
+    """A map with NaN in its holes, of any size, as a whole map of the colours' size; and the
+    width in those pixels that its edges had."""
     rows, columns = colours.shape[:2]
     coarseness = columns / depth.shape[1]  # picture pixels for each of the map's
     depth = cv2.resize(depth, (columns, rows), interpolation=cv2.INTER_NEAREST_EXACT)
@@ -28,13 +31,14 @@ def repaired(depth: np.ndarray, colours: np.ndarray) -> np.ndarray:
     coarseness = max(coarseness, _edge_width(depth))
     if coarseness > COARSE:  # then an edge may be off by as much
         for spacing in np.geomspace(coarseness / 2, 1, 3):
-            depth = _voted(depth, colours, holes, round(spacing), everywhere=True)
+            depth = _voted(depth, colours, holes, round(spacing), tick, everywhere=True)
         depth = cv2.medianBlur(depth, 3)  # single pixels whose colour misled the vote
     elif holes.any():
         for spacing in (3, 1):
-            depth = _voted(depth, colours, holes, spacing, everywhere=False)
+            depth = _voted(depth, colours, holes, spacing, tick, everywhere=False)
     # Takes out the terraces of 8-bit and enlarged maps, and leaves the edges.
-    return cv2.bilateralFilter(depth, 0, EDGE / 4, min(3.0, max(1.5, coarseness / 2))).clip(0, 1)
+    depth = cv2.bilateralFilter(depth, 0, EDGE / 4, min(3.0, max(1.5, coarseness / 2)))
+    return depth.clip(0, 1), coarseness
 
 
 def _edge_width(depth: np.ndarray) -> float:
@@ -69,7 +73,13 @@ def _filled(depth: np.ndarray, colours: np.ndarray) -> np.ndarray:
 
 
 def _voted(
-    depth: np.ndarray, colours: np.ndarray, holes: np.ndarray, spacing: int, *, everywhere: bool
+    depth: np.ndarray,
+    colours: np.ndarray,
+    holes: np.ndarray,
+    spacing: int,
+    tick: Tick,
+    *,
+    everywhere: bool,
 ) -> np.ndarray:
     """Near edges, each pixel takes the median depth of neighbours that have its colour."""
     reach = VOTERS * spacing
@@ -80,6 +90,7 @@ def _voted(
     trust = np.where(holes, np.float32(0.3), np.float32(1)).ravel()
     result = depth.copy()
     for start in range(0, len(rows), CHUNK):
+        tick(0)
         y, x = rows[start : start + CHUNK], columns[start : start + CHUNK]
         voters = (y[:, None] + down).clip(0, depth.shape[0] - 1) * depth.shape[1]
         voters += (x[:, None] + across).clip(0, depth.shape[1] - 1)

@@ -8,6 +8,7 @@ from PIL import Image
 
 import focalfmt
 from engine import InputError, Refocuser, scene_from_depth
+from engine.inputs.stills.pixels import turn
 from engine.simulator import simulate_burst
 
 
@@ -23,7 +24,7 @@ def disparity(truth):
 
 def wrong(scene, truth):
     """The share of pixels more than a slice from the truth."""
-    return np.mean(np.abs(scene.depth - truth.depth) > 1)
+    return np.mean(np.abs(scene.visible_depth() - truth.depth) > 1)
 
 
 def with_holes(plane, mark=0):
@@ -85,12 +86,18 @@ def test_a_small_map_s_edges_move_onto_the_picture_s(truth, disparity):
     assert wrong(scene_from_depth(truth.all_in_focus, small), truth) < 0.7 * plain
 
 
-def test_a_map_that_lacks_the_photo_s_orientation_tag(truth, disparity, tmp_path):
+@pytest.mark.parametrize("orientation", range(2, 9))
+@pytest.mark.parametrize("width", [200, 300])
+def test_a_map_that_lacks_the_photo_s_orientation_tag(
+    truth, disparity, tmp_path, orientation, width
+):
     exif = Image.Exif()
-    exif[274] = 6
-    Image.fromarray(np.rot90(truth.all_in_focus)).save(tmp_path / "a.jpg", exif=exif)
-    for plane in (disparity, np.rot90(disparity)):
-        assert wrong(scene_from_depth(tmp_path / "a.jpg", plane), truth) < 0.002
+    exif[274] = orientation
+    back = {6: 8, 8: 6}.get(orientation, orientation)
+    Image.fromarray(turn(truth.all_in_focus[:, :width], back)).save(tmp_path / "a.jpg", exif=exif)
+    for plane in (disparity[:, :width], turn(disparity[:, :width], back)):
+        depth = scene_from_depth(tmp_path / "a.jpg", plane).visible_depth()
+        assert np.corrcoef(depth.ravel(), truth.depth[:, :width].ravel())[0, 1] > 0.98
 
 
 def test_size_and_bits(truth, disparity):

@@ -16,6 +16,7 @@ from tools.export.stills import write_all_in_focus
 
 GDEPTH = 'xmlns:GDepth="http://ns.google.com/photos/1.0/depthmap/"'
 XMP_NOTE = 'xmlns:xmpNote="http://ns.adobe.com/xmp/note/"'
+OURS = 'xmlns:focalfmt="urn:x-focalfmt:/focalfmt/1.0/"'
 MAIN_XMP = b"http://ns.adobe.com/xap/1.0/\0"
 EXTENDED_XMP = b"http://ns.adobe.com/xmp/extension/\0"
 APP0, APP1 = b"\xff\xe0", b"\xff\xe1"
@@ -33,6 +34,7 @@ def write_depth_jpeg(export: Export, path: Path, *, progress: Advance) -> None:
     Image.fromarray(levels).save(png, "PNG")
     extended = _packet(GDEPTH, f'GDepth:Data="{base64.b64encode(png.getvalue()).decode()}"')
     digest = hashlib.md5(extended, usedforsecurity=False).hexdigest().upper()
+    attributes += _sweep(export)
     main = _packet(GDEPTH, XMP_NOTE, *attributes, f'xmpNote:HasExtendedXMP="{digest}"')
     segments = [MAIN_XMP + main] + [
         EXTENDED_XMP
@@ -62,6 +64,13 @@ def _range_inverse(export: Export) -> tuple[np.ndarray, list[str]]:
         'GDepth:Mime="image/png"',
         *units,
     ]
+
+
+def _sweep(export: Export) -> list[str]:
+    """What converting the JPEG again needs, to give the same slices and about the same blur."""
+    scene = export.scene
+    blur = (scene.kernels.radius[0, -1] + scene.kernels.radius[-1, 0]) / 2 / max(scene.depth.shape)
+    return [OURS, f'focalfmt:Slices="{scene.slices}"', f'focalfmt:Blur="{blur:.6g}"']
 
 
 def _packet(*attributes: str) -> bytes:

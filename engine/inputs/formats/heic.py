@@ -17,7 +17,7 @@ from engine.model.frames import Size
 
 
 def read_heic(source: Source) -> list[Still]:
-    image = _open(source)
+    image = open_primary(source)
     check_size(source.label, image.size)
     if boxes.is_cut_short(source):  # libheif would leave the missing tiles blank
         raise refusal(source.label, "the HEIC is truncated; copy it again")
@@ -28,6 +28,7 @@ def read_heic(source: Source) -> list[Still]:
         partial(_decode, source),
         deep=image.info["bit_depth"] > 8,
         lossy=True,
+        source=source,
         turned=True,  # by the container's own rotation, which the EXIF tag only repeats
         tags=exif.parse(image.info.get("exif")),
         icc_profile=image.info.get("icc_profile") or b"",
@@ -36,7 +37,7 @@ def read_heic(source: Source) -> list[Still]:
     return [still]
 
 
-def _open(source: Source) -> Any:
+def open_primary(source: Source) -> Any:
     """The file's primary picture, not yet decoded."""
     pillow_heif = optional_decoder("pillow_heif", source.label, "HEIC")
     file = pillow_heif.open_heif(source.read(), convert_hdr_to_8bit=False)
@@ -44,7 +45,7 @@ def _open(source: Source) -> Any:
 
 
 def _decode(source: Source, size: Size) -> np.ndarray:
-    return resample(to_rgb(samples_of(_open(source))), size)
+    return resample(to_rgb(samples_of(open_primary(source))), size)
 
 
 def samples_of(image: Any) -> np.ndarray:

@@ -44,6 +44,7 @@ def read_jpeg(source: Source) -> list[Still]:
             image.size,
             _once_whole(source, partial(decode, source)),
             lossy=True,
+            source=source,
             tags=tags,
             icc_profile=image.info.get("icc_profile") or named,
         )

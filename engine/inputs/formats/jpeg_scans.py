@@ -82,8 +82,8 @@ def _interval_ends(data: bytes, interval: int) -> np.ndarray:
     blocks = np.atleast_3d(_decoded(data, "L", 1 if tiny else 8))[..., 0]
     blocks = blocks[::8, ::8] if tiny else blocks
     blocks = np.pad(blocks, ((0, -rows % down), (0, -columns % across)), constant_values=BLANK)
-    units = blocks.reshape(-1, down, blocks.shape[1] // across, across).swapaxes(1, 2)
-    units = units.reshape(-1, down, across)
+    rows_of_units = blocks.reshape(-1, down, blocks.shape[1] // across, across).swapaxes(1, 2)
+    units = rows_of_units.reshape(-1, down, across)
     step = interval or len(units)
     return units[np.minimum(np.arange(0, len(units), step) + step, len(units)) - 1]
 

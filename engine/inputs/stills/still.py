@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from engine.inputs.source import refusal
+from engine.inputs.source import Source, refusal
 from engine.inputs.stills.exif import Tags
 from engine.inputs.stills.profiles import HDR_TRANSFERS, Coding, coding_in, of_coding
 from engine.model.frames import Size
@@ -30,6 +30,7 @@ class Still:
     tags: Tags = field(default_factory=Tags)
     icc_profile: bytes = b""
     coding: Coding = field(default_factory=Coding)
+    source: Source | None = None  # its file, if that is a JPEG or HEIC, which may also hold depth
 
     @property
     def hdr(self) -> Coding | None:
