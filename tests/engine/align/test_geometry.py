@@ -65,7 +65,7 @@ def test_flow_follows_parallax(run, texture):
     places = run(burst.frames).places()
     moved = places[-1] - places[0]
     radius = np.linalg.norm(places[2] - (120, 130), axis=-1)
-    assert np.abs(moved[radius < 45] - (3.2, 0)).mean() < 0.25
+    assert np.abs(moved[radius < 45] - (3.2, 0)).mean() < 0.15
     assert np.abs(moved[radius > 115]).mean() < 0.15
 
 
