@@ -10,11 +10,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from engine.errors import Cancelled, InputError
-from focalfmt import FormatError
-from mobile_app import wording
+from focalfmt import FormatError, Scene
+from mobile_app import notes, wording
 from mobile_app.claims import claim
 from mobile_app.library import Library
 from mobile_app.shots import Shot
+from mobile_app.viewing import Viewing
 
 MAX_DEATHS = 3  # in mid-conversion. Then the shot itself may be the cause, so the user decides
 _NOTICEABLE = 0.01  # of a conversion. Each report redraws the window
@@ -29,7 +30,9 @@ class Job:
     shot: Shot
     stage: str = ""
     fraction: float = 0.0
-    remarks: list[str] = field(default_factory=list)  # what the engine assumed or left out
+    notes: list[str] = field(default_factory=list)  # what the engine left out, repaired or doubts
+    draft: Scene | None = None  # a smaller scene to look at, until the job ends
+    viewing: Viewing | None = None  # of the draft, which the finished picture inherits
     picture: Path | None = None
     problem: str = ""
     cancelled: bool = False
@@ -42,6 +45,12 @@ class Job:
     @property
     def ended(self) -> bool:
         return bool(self.picture or self.problem)
+
+    def wait_for_picture(self) -> Path:
+        self.future.result()
+        if self.picture is None:
+            raise InputError(self.problem)
+        return self.picture
 
 
 class Darkroom:
@@ -106,6 +115,7 @@ class Darkroom:
                     job.problem = "Another window of the app is converting this shot."
         except OSError as error:
             job.problem = wording.explain(error)
+        job.draft = None
         self._changed(job)
 
     def _develop(self, job: Job) -> None:
@@ -117,6 +127,10 @@ class Darkroom:
                 job.stage, job.fraction = stage, fraction
                 self._changed(job)
 
+        def drafted(scene: Scene) -> None:
+            job.draft = scene
+            self._changed(job)
+
         shot = job.shot
         # Counted beforehand and taken back afterwards, since a death leaves no time to count it.
         shot.amend(problem="", deaths=shot.note.get("deaths", 0) + 1)
@@ -124,7 +138,11 @@ class Darkroom:
             if stopped():
                 raise Cancelled
             progress("starting", 0)
-            job.picture = shot.develop(self._library, progress, stopped, job.remarks.append)
+            picture = shot.develop(self._library, progress, stopped, job.notes.append, drafted)
+            notes.keep(self._library, picture, job.notes)
+            if job.viewing:
+                self._library.remember(picture, job.viewing)
+            job.picture = picture
         except Cancelled:
             shot.amend(problem=CANCELLED if job.cancelled else "", deaths=0)
             job.problem = CANCELLED

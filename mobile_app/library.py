@@ -1,4 +1,4 @@
-"""The user's pictures on disk, with their thumbnails and last views."""
+"""The user's pictures on disk, each with its thumbnail, last view, notes and edits."""
 
 from __future__ import annotations
 
@@ -12,16 +12,18 @@ from collections.abc import Iterator
 from contextlib import ExitStack, suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from PIL import Image
 
+import engine
 import focalfmt
 from engine.outputs.save import eight_bits
 from focalfmt.atomic import replacing
 from mobile_app import records
 from mobile_app.claims import claim
-from mobile_app.view import View, restore
+from mobile_app.viewing import Viewing, restore
 
 SUFFIX = ".fstk"
 THUMBNAIL_SIDE = 640  # pixels: sharp in a tile of half a phone's width
@@ -44,6 +46,15 @@ class Deletion:
     """What `Library.undo` needs: each path, and where it was moved to."""
 
     moves: tuple[tuple[Path, Path], ...]
+
+
+class Companions(NamedTuple):
+    """The app's files about one picture. Any may be missing."""
+
+    viewing: Path
+    thumbnail: Path
+    notes: Path
+    edits: Path
 
 
 class Library:
@@ -117,13 +128,15 @@ class Library:
         target = self.picture_path(self.free_name(file.stem))
         with replacing(target) as temporary:
             shutil.copyfile(file, temporary)
+        if edits := records.load(self.companions(file).edits):
+            records.store(self.companions(target).edits, edits)
         return target
 
     def delete(self, path: Path) -> Deletion:
         """Set a picture or a shot aside. This needs no free space."""
         paths = [path]
         if path.is_file():
-            paths += [each for each in self._view_files(path) if each.exists()]
+            paths += [each for each in self.companions(path) if each.exists()]
         trash = self._own_scratch or self._scratch
         moves = []
         for each in paths:
@@ -135,39 +148,46 @@ class Library:
         (path, aside), *companions = deletion.moves
         if aside.is_dir():
             aside.rename(self.shots / self.free_name(path.name))
-        elif aside.rename(self.picture_path(self.free_name(path.stem))) == path:
-            for companion, aside in companions:
-                aside.replace(companion)
+            return
+        back = aside.rename(self.picture_path(self.free_name(path.stem)))
+        places = {tuple(each.suffixes): each for each in self.companions(back)}
+        for companion, aside in companions:
+            aside.replace(places[tuple(companion.suffixes)])
 
     def purge(self, deletion: Deletion) -> None:
         """Make a deletion final, and free its space."""
         for _, aside in deletion.moves:
             _remove(aside)
 
-    def last_view(self, file: Path, slices: int) -> View | None:
-        return restore(records.load(self._view_files(file)[0]), slices)
+    def last_viewing(self, file: Path, slices: int) -> Viewing | None:
+        return restore(records.load(self.companions(file).viewing), slices)
 
-    def remember(self, file: Path, view: View, shown: np.ndarray | None = None) -> None:
+    def remember(self, file: Path, viewing: Viewing, shown: np.ndarray | None = None) -> None:
         """Keep a file's view, and make `shown` its thumbnail. The file itself is not touched."""
         with suppress(OSError):
-            record, thumbnail = self._view_files(file)
-            records.store(record, asdict(view))
+            companions = self.companions(file)
+            records.store(companions.viewing, asdict(viewing))
             if shown is not None and self.holds(file):
-                _store_thumbnail(shown, thumbnail)
+                _store_thumbnail(shown, companions.thumbnail)
 
     def thumbnail(self, file: Path) -> np.ndarray:
         """A small RGB picture of the file as it was last seen."""
-        cached = self._view_files(file)[1]
+        cached = self.companions(file).thumbnail
         with suppress(OSError), Image.open(cached) as image:
             return np.asarray(image.convert("RGB"))
-        pixels = focalfmt.read(file).picture.pixels((THUMBNAIL_SIDE, THUMBNAIL_SIDE))
+        scene = focalfmt.read(file)
+        if scene.view:
+            pixels = engine.Refocuser(scene).render_view(scene.view, max_side=THUMBNAIL_SIDE)
+        else:
+            pixels = scene.picture.pixels((THUMBNAIL_SIDE, THUMBNAIL_SIDE))
         return _store_thumbnail(eight_bits(pixels), cached)
 
-    def _view_files(self, file: Path) -> tuple[Path, Path]:
+    def companions(self, file: Path) -> Companions:
         """The size is part of the key, so that a new file under an old name starts afresh."""
         place = file.name if self.holds(file) else str(file.resolve())
         key = hashlib.sha256(ascii((place, file.stat().st_size)).encode()).hexdigest()[:24]
-        return self._views / f"{key}.json", self._views / f"{key}.jpg"
+        endings = ".json", ".jpg", ".notes.json", ".edits.json"
+        return Companions(*(self._views / f"{key}{ending}" for ending in endings))
 
 
 def numbered(stem: str) -> Iterator[str]:

@@ -1,4 +1,4 @@
-"""Renders views off the UI thread: quick previews while a finger moves, a sharp one at rest."""
+"""Renders pictures off the UI thread: quick previews while a finger moves, a sharp one at rest."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from functools import partial
 import numpy as np
 
 from mobile_app.newest import Newest
-from mobile_app.view import View
+from mobile_app.viewing import Viewing
 
 PREVIEW_SIDES = (256, 384, 512, 768, 1024)  # pixels
 PREVIEW_BUDGET = 0.06  # seconds for one preview: slower than this, a drag feels detached
@@ -21,7 +21,7 @@ _NEXT_SIZE_COSTS = 2.5  # times as much, at most
 
 @dataclass(frozen=True, eq=False)
 class Rendering:
-    view: View
+    viewing: Viewing
     pixels: np.ndarray
     sharp: bool
 
@@ -34,7 +34,7 @@ class Previews:
 
     def __init__(
         self,
-        render: Callable[[View, int, bool], np.ndarray],
+        render: Callable[[Viewing, int, bool], np.ndarray],
         show: Callable[[Rendering], None],
         failed: Callable[[Exception], None],
     ) -> None:
@@ -46,32 +46,32 @@ class Previews:
         self._step = 2  # into PREVIEW_SIDES
         self._overruns = 0
 
-    def preview(self, view: View, side: int) -> None:
-        """Ask for `view` at whatever size keeps up, and no more than `side` pixels."""
+    def preview(self, viewing: Viewing, side: int) -> None:
+        """Ask for `viewing` at whatever size keeps up, and no more than `side` pixels."""
         self._slow.submit(None)
-        self._quick.submit(partial(self._work, next(self._serials), view, side, sharp=False))
+        self._quick.submit(partial(self._work, next(self._serials), viewing, side, sharp=False))
 
-    def sharpen(self, view: View, side: int) -> None:
-        self._slow.submit(partial(self._work, next(self._serials), view, side, sharp=True))
+    def sharpen(self, viewing: Viewing, side: int) -> None:
+        self._slow.submit(partial(self._work, next(self._serials), viewing, side, sharp=True))
 
     def close(self) -> None:
         self._quick.close()
         self._slow.close()
 
-    def _work(self, serial: int, view: View, side: int, *, sharp: bool) -> None:
+    def _work(self, serial: int, viewing: Viewing, side: int, *, sharp: bool) -> None:
         start = time.perf_counter()
         side = side if sharp else min(side, PREVIEW_SIDES[self._step])
         try:
-            pixels = self._render(view, side, sharp)
+            pixels = self._render(viewing, side, sharp)
         except Exception as error:
             self._failed(error)
             return
-        if not sharp and not view.show_depth and not view.all_in_focus:
+        if not sharp and not viewing.show_depth and not viewing.all_in_focus:
             self._adapt(time.perf_counter() - start)
         with self._delivery:
             if serial > self._shown:
                 self._shown = serial
-                self._show(Rendering(view, pixels, sharp))
+                self._show(Rendering(viewing, pixels, sharp))
 
     def _adapt(self, seconds: float) -> None:
         # The first rendering at a size also prepares that size, so one overrun proves nothing.

@@ -100,6 +100,7 @@ class Shot:
         progress: Callable[[str, float], None],
         cancel: Callable[[], bool],
         notify: Callable[[str], None],
+        draft: Callable[[focalfmt.Scene], None] | None = None,
     ) -> Path:
         """Convert the frames into a picture of the library, and only then delete them."""
         picture, note = library.picture_path(self.name), self.note
@@ -112,9 +113,9 @@ class Shot:
                 cancel=cancel,
                 notify=notify,
             )
-            with replacing(picture) as draft:
-                focalfmt.write(scene, draft)
-                focalfmt.read(draft)
+            with replacing(picture) as temporary:
+                focalfmt.write(scene, temporary)
+                focalfmt.read(temporary)
         _backdate(picture, note)
         # Out of the library in one step, so that a kill cannot leave half of the frames there.
         library.purge(library.delete(self.folder))

@@ -5,7 +5,9 @@ from __future__ import annotations
 import errno
 import logging
 import re
+import textwrap
 import unicodedata
+from collections.abc import Sequence
 from datetime import date, datetime
 from pathlib import Path
 
@@ -14,6 +16,7 @@ from focalfmt import FormatError
 
 KEPT = "The frames are kept."
 
+_GIST = 160  # characters: five lines on a phone
 _STAMPED = re.compile(r"(shot|simulated)-\d{8}-\d{6}(-\d+)?")
 _STAGES = {
     "align": "Lining up the frames",
@@ -51,6 +54,12 @@ def sentence(text: str) -> str:
     return text if text.endswith((".", "?", "!")) else f"{text}."
 
 
+def gist(sentences: Sequence[str]) -> str:
+    """For a passing message. The engine's doubts about a result come last, and matter most."""
+    last = textwrap.shorten(sentences[-1], _GIST, placeholder="…")
+    return last if len(sentences) == 1 else f"{last} ({count(len(sentences), 'note')})"
+
+
 def stage(name: str) -> str:
     return _STAGES.get(name, name.capitalize())
 
@@ -78,6 +87,18 @@ def when(timestamp: float, today: date | None = None) -> str:
     if moment.year == today.year:
         return f"{moment.day} {moment:%b}, {moment:%H:%M}"
     return f"{moment.day} {moment:%b %Y}"
+
+
+def aperture(value: float, f_number: float | None) -> str:
+    if value in (0, 1):
+        return "As shot" if value else "Pinhole"
+    if f_number is None:
+        return times(value)
+    return f"f/{f_number:.0f}" if f_number >= 10 else f"f/{f_number:.2g}"
+
+
+def times(factor: float) -> str:
+    return f"{factor:.1f}\N{MULTIPLICATION SIGN}"
 
 
 def count(number: int, noun: str) -> str:

@@ -27,12 +27,13 @@ def swap_near_and_far(scene: Scene) -> Scene:
         dual=None,
         sources=scene.sources[::-1],
         focus_distances=None,
-        view=scene.view and _swapped_view(scene.view, last),
+        view=scene.view and swapped_view(scene.view, scene.slices),
     )
     return with_new_thumbnail(swapped)
 
 
-def _swapped_view(view: View, last: int) -> View:
+def swapped_view(view: View, slices: int) -> View:
+    last = slices - 1
     tilt = view.tilt and view.tilt._replace(across=-view.tilt.across, down=-view.tilt.down)
     focus = tuple((last - far, last - near) for near, far in view.focus)
     return replace(view, focus=focus, tilt=tilt)

@@ -1,4 +1,4 @@
-"""Importing, sharing and deleting, which any screen may ask for."""
+"""Importing, saving, sharing and deleting, which any screen may ask for."""
 
 from __future__ import annotations
 
@@ -6,18 +6,24 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+from kivy.clock import mainthread
+
 from mobile_app import exports, wording
 from mobile_app.android import bridge
-from mobile_app.darkroom import Darkroom
+from mobile_app.darkroom import Darkroom, Job
 from mobile_app.library import Deletion, Library
+from mobile_app.photo import Photo
 from mobile_app.shots import Shot
 from mobile_app.ui.browser_screen import BrowserScreen
 from mobile_app.ui.errands import Errands
 from mobile_app.ui.navigator import Navigator
+from mobile_app.ui.overlays import Menu
 from mobile_app.ui.preferences import Preferences
 from mobile_app.ui.shell import Shell
 from mobile_app.ui.widgets import Action
-from mobile_app.view import View
+from mobile_app.viewing import Viewing
+
+Source = Callable[[], tuple[Photo, Viewing]]  # called on a worker thread, where it may wait
 
 _HDF5_SIGNATURE = b"\x89HDF"
 
@@ -55,8 +61,10 @@ class FileActions:
         )
         self._shell.show(self._browser)
 
-    def receive(self, paths: list[Path], *, copies: bool = False, view: View | None = None) -> None:
-        """Take in .fstk files, or else one burst. `copies` are the app's own, to use up."""
+    def receive(
+        self, paths: list[Path], *, copies: bool = False, viewing: Viewing | None = None
+    ) -> None:
+        """Take in .fstk files, a burst or a portrait photo. `copies` are ours, to use up."""
 
         def take_in() -> list[Path] | Shot:
             scenes = [path for path in paths if _is_scene(path)]
@@ -67,8 +75,8 @@ class FileActions:
             added = [self._library.add(scene) for scene in scenes]
             for copy in paths if copies else ():
                 copy.unlink()
-            if view:
-                self._library.remember(added[0], view)
+            if viewing:
+                self._library.remember(added[0], viewing)
             return added
 
         def taken(result: list[Path] | Shot) -> None:
@@ -84,18 +92,44 @@ class FileActions:
         if paths:
             self._errands.run(take_in, taken, "Cannot import", lane="library")
 
-    def share(self, file: Path, leave: Action) -> None:
-        """`leave` leads back from choosing a folder, on a computer."""
-        if bridge.is_android():
-            self._errands.run(partial(bridge.share, file), None, "Cannot share")
-            return
+    def save(self, source: Source, ended: Action) -> None:
+        def work() -> str:
+            return exports.save(self._library, *source())
 
-        def copy(folders: list[Path]) -> None:
-            leave()
-            work = partial(exports.copy_into, file, folders[0])
-            self._errands.run(work, self._shell.tell, "Not copied")
+        self._errands.run(work, self._shell.tell, "Not saved", finally_=ended)
 
-        self._browse("Share a copy", copy, leave, importing=False)
+    def share(self, source: Source, leave: Action) -> None:
+        """Ask what to share it as. `leave` leads back from choosing a folder, on a computer."""
+
+        def choose_place(form: exports.Form) -> None:
+            def chosen(folders: list[Path]) -> None:
+                leave()
+                self._send(source, form, folders[0])
+
+            if bridge.is_android():
+                self._send(source, form, None)
+            else:
+                self._browse("Share a copy", chosen, leave, importing=False)
+
+        items = [(form.name, form.icon, partial(choose_place, form)) for form in exports.FORMS]
+        self._shell.ask(Menu("Share as", items))
+
+    def _send(self, source: Source, form: exports.Form, folder: Path | None) -> None:
+        making = f"Making the {form.name.lower()}"
+
+        @mainthread
+        def advance(fraction: float) -> None:
+            if not self._shell.offers_undo:
+                self._shell.tell(f"{making}: {fraction:.0%}")
+
+        def work() -> str:
+            return exports.share(self._library, *source(), form, folder, advance)
+
+        self._shell.tell(f"{making}…")
+        self._errands.run(work, self._shell.tell, "Not shared")
+
+    def cancel(self, job: Job) -> None:
+        self._darkroom.cancel(job)
 
     def delete(self, path: Path) -> None:
         library = self._library

@@ -40,6 +40,12 @@ def _iris(opening: float) -> list[Stroke]:
     return [_arc(12, 12, rim), *blades]
 
 
+def _polygon(sides: int) -> Stroke:
+    """Standing on one side."""
+    angles = math.pi / 2 + math.pi * (2 * np.arange(sides + 1) + 1) / sides
+    return [(12 + 9.3 * math.cos(angle), 12 + 9.3 * math.sin(angle)) for angle in angles]
+
+
 _TRAY = _line(4.5, 15, 4.5, 19.5, 19.5, 19.5, 19.5, 15)
 _CORNERS = [
     _line(12 + 8.5 * x, 12 + 4 * y, 12 + 8.5 * x, 12 + 8.5 * y, 12 + 4 * x, 12 + 8.5 * y)
@@ -101,6 +107,28 @@ _STROKES: dict[str, list[Stroke]] = {
         _line(3, 16.3, 12, 21, 21, 16.3),
     ],
     "reticle": _CORNERS,
+    **{f"{sides} blades": [_polygon(sides)] for sides in range(5, 10)},
+    "tilt": [_line(2.5, 18, 8, 6, 21.5, 6, 16, 18, 2.5, 18), _line(12, 12)],
+    "brush": [
+        _line(9.5, 12, 19, 3.5, 20.5, 5, 12, 14.5),
+        [*_arc(8.5, 15.5, 3.5, -180, 70), (3.5, 20), (5, 15.5)],
+    ],
+    "pick": [
+        _line(14, 7, 5, 16, 4, 20, 8, 19, 17, 10),
+        _line(12, 5, 19, 12),
+        [(14.5, 6.5), *_arc(18, 6, 2.2, -135, 45), (17.5, 9.5)],
+    ],
+    "undo": [
+        _line(8.5, 4.5, 4.5, 8.5, 8.5, 12.5),
+        [(4.5, 8.5), *_arc(14, 14, 5.5, -90, 90), (9, 19.5)],
+    ],
+    "reset": [_arc(12, 12, 8, -160, 150), _line(4, 4.5, 4.5, 9.3, 9.3, 9)],
+    "swap": [
+        *(_line(4, 8, 20, 8), _line(16, 4, 20, 8, 16, 12)),
+        *(_line(20, 16, 4, 16), _line(8, 12, 4, 16, 8, 20)),
+    ],
+    "page": [_frame(3.5, 4.5, 20.5, 19.5), _line(3.5, 9, 20.5, 9), _line(7.5, 13, 16.5, 13)],
+    "play": [_line(8, 5, 19, 12, 8, 19, 8, 5)],
 }
 
 

@@ -15,6 +15,7 @@ from mobile_app import wording
 from mobile_app.box import Box
 from mobile_app.darkroom import Darkroom, Job
 from mobile_app.library import Entry, Library
+from mobile_app.photo import Photo
 from mobile_app.settings import MEGAPIXELS
 from mobile_app.shots import Shot
 from mobile_app.ui import paint, theme
@@ -25,6 +26,7 @@ from mobile_app.ui.navigator import Navigator
 from mobile_app.ui.overlays import Dialog, Menu
 from mobile_app.ui.shell import Screen
 from mobile_app.ui.widgets import Action, IconButton, Notice, Pill, Tappable, Text
+from mobile_app.viewing import Viewing
 
 _TILE = 170  # dp: the least width of a tile, unless that leaves a single column
 _CAPTION = 48  # dp
@@ -176,6 +178,13 @@ class LibraryScreen(Screen):
         delete = "Delete", partial(self._files.delete, shot.folder)
         self._navigator.ask(Dialog("Not converted", f"{problem} {wording.KEPT}", delete, *choices))
 
+    def _share(self, file: Path) -> None:
+        def as_last_seen() -> tuple[Photo, Viewing]:
+            photo = Photo.open(self._library, file)
+            return photo, photo.last_viewing(self._library)
+
+        self._files.share(as_last_seen, self._navigator.show_library)
+
     def offer(self, entry: Entry) -> None:
         items: list[tuple[str, str, Action]] = [("Open", "picture", partial(self.open, entry))]
         if entry.finished:
@@ -183,7 +192,7 @@ class LibraryScreen(Screen):
                 (
                     "Share",
                     "share",
-                    partial(self._files.share, entry.path, self._navigator.show_library),
+                    partial(self._share, entry.path),
                 )
             )
         if entry.finished or not self.darkroom.job(entry.name):

@@ -10,6 +10,7 @@ from kivy.graphics.texture import Texture
 from mobile_app.darkroom import Job
 from mobile_app.ui.overlays import Sheet
 from mobile_app.ui.widgets import Action
+from mobile_app.viewing import Viewing
 
 
 class Navigator(Protocol):
@@ -25,10 +26,12 @@ class Navigator(Protocol):
     def show_picture(self, file: Path, otherwise: Action | None = None) -> None:
         """The present screen stays until the picture is ready. `otherwise` follows a failure."""
 
+    def show_brush(self, file: Path, viewing: Viewing) -> None: ...
+
     def ask(self, sheet: Sheet) -> None:
         """Lay a dialog or a menu over the screen."""
 
-    def tell(self, text: str) -> None:
-        """Show a passing message."""
+    def tell(self, text: str, offer: tuple[str, Action] | None = None) -> None:
+        """Show a passing message, perhaps with a button."""
 
     def complain(self, heading: str, error: BaseException) -> None: ...

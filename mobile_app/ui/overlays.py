@@ -6,7 +6,9 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
+from kivy.effects.scroll import ScrollEffect
 from kivy.metrics import dp
+from kivy.uix.scrollview import ScrollView
 
 from mobile_app.box import Box
 from mobile_app.ui import paint, theme
@@ -64,14 +66,24 @@ class Dialog(Sheet):
     def __init__(self, heading: str, body: str, *choices: tuple[str, Action | None]) -> None:
         super().__init__(heading)
         self._body = Text(printable(body), theme.BODY, theme.MUTED, align="left", wrap=True)
+        self._body.size_hint_y = None
+        self._scroller = ScrollView(  # for a message that is taller than the window
+            size_hint=(None, None),
+            do_scroll_x=False,
+            effect_cls=ScrollEffect,
+            always_overscroll=False,
+        )
+        self._scroller.bar_inactive_color = theme.TRACK
+        self._scroller.add_widget(self._body)
         *others, (name, action) = choices or [("OK", None)]
         self._buttons = [Pill(other, self.closing(act)) for other, act in others]
         self._buttons.append(Pill.primary(name, self.closing(action)))
 
     def arrange(self) -> None:
-        rest = self.lay_card(self._body.extent(self.inner_width)[1] + dp(72))
+        self._body.height = self._body.extent(self.inner_width)[1] + dp(2)
+        rest = self.lay_card(self._body.height + dp(70))
         row, rest = rest.cut("bottom", dp(theme.TARGET))
-        self.put(self._body, rest.cut("bottom", dp(20))[1])
+        self.put(self._scroller, rest.cut("bottom", dp(20))[1])
         spots = row.inset(-dp(4), 0).split(len(self._buttons))
         for button, spot in zip(self._buttons, spots, strict=True):
             self.put(button, spot.inset(dp(4), 0))

@@ -16,6 +16,8 @@ from mobile_app.ui.widgets import IconButton, Pill, Text
 class ProgressScreen(Screen):
     """`camera` is the one that has just taken the shot, if any."""
 
+    job: Job
+
     def __init__(
         self,
         navigator: Navigator,

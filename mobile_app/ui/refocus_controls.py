@@ -1,71 +1,81 @@
-"""The sliders and switches under the picture, or beside it."""
+"""The sliders and switches that are seen first: focus, aperture, and what a tap does."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
 
-from kivy.metrics import dp
-
+from focalfmt import limits
+from mobile_app import wording
 from mobile_app.photo import Photo
-from mobile_app.ui.sliders import ApertureSlider, FocusScale
-from mobile_app.ui.widgets import Panel, Toggle
-from mobile_app.view import View
+from mobile_app.ui.picture_screen import Rows
+from mobile_app.ui.sliders import FocusScale, ValueSlider
+from mobile_app.ui.widgets import Action, Toggle
+from mobile_app.viewing import Viewing
 
-THICKNESS = 208  # dp: two sliders and a row of switches
+_WIDEST = 2  # times the automatic aperture
 
 
-class Controls(Panel):
-    """Calls `changed` with the view that the user asks for, and shows the one given to `show`."""
+class RefocusControls(Rows):
+    """Calls `changed` with what the user asks for, and shows what is given to `show`."""
 
-    def __init__(self, photo: Photo, view: View, changed: Callable[[View], None]) -> None:
-        super().__init__()
-        self._photo, self._view, self._changed = photo, view, changed
+    def __init__(
+        self, photo: Photo, viewing: Viewing, changed: Callable[[Viewing], None], more: Action
+    ) -> None:
+        self._photo, self._viewing, self._changed = photo, viewing, changed
         self._held_end = 0
         self._focus = FocusScale(photo.profile.tolist(), self._slide)
-        self._aperture = ApertureSlider(lambda value: changed(self._view.with_aperture(value)))
-        self.switches = {
+        widest = min(max(_WIDEST * photo.auto_aperture, viewing.aperture), limits.MAX_APERTURE)
+        self.aperture = ValueSlider(
+            "Aperture",
+            (0, widest),
+            lambda value: changed(self._viewing.with_aperture(value)),
+            ends=("narrow", "iris"),
+            notches={photo.auto_aperture: "", 1.0: "as shot"},
+            squared=True,
+        )
+        switches = {
             "r": Toggle("Range", "range", self._flip_range),
             "m": Toggle("Multi", "multiple", self._flip_multiple),
             "a": Toggle("All sharp", "all", self._flip_all),
             "d": Toggle("Depth", "depth", self._flip_depth),
+            "l": Toggle("More", "settings", more),
         }
-        self.show(view)
+        super().__init__([self._focus], [self.aperture], switches=switches)
+        self.show(viewing)
 
-    def show(self, view: View, pulled: View | None = None) -> None:
-        """`pulled` is where the focus is just now, on its way to `view`."""
-        self._view, now, last = view, pulled or view, max(view.last, 1)
+    def use(self, photo: Photo) -> None:
+        """The finished picture, in place of its draft. No handle moves."""
+        self._photo, self._focus.profile = photo, photo.profile.tolist()
+        self.show(self._viewing)
+
+    def show(self, viewing: Viewing, pulled: Viewing | None = None) -> None:
+        """`pulled` is where the focus is just now, on its way to `viewing`."""
+        self._viewing, now, last = viewing, pulled or viewing, viewing.last
         ranges = now.sharp_ranges() if now.all_in_focus else now.ranges
         shares = [(near / last, far / last) for near, far in ranges]
-        self._focus.show(shares, self._photo.describe(view))
-        self._aperture.show(view.aperture, not view.all_in_focus)
-        lights = view.extended, view.multiple, view.all_in_focus, view.show_depth
-        for switch, on in zip(self.switches.values(), lights, strict=True):
+        self._focus.show(shares, self._photo.describe(viewing))
+        words = wording.aperture(viewing.aperture, self._photo.f_number(viewing.aperture))
+        self.aperture.show(viewing.aperture, words, active=not viewing.all_in_focus)
+        lights = viewing.extended, viewing.multiple, viewing.all_in_focus, viewing.show_depth
+        more = bool(viewing.iris or viewing.tilt or viewing.highlights != 1)
+        for switch, on in zip(self.switches.values(), (*lights, more), strict=True):
             switch.light(on)
 
-    def arrange(self) -> None:
-        wide = self.box.wide
-        rest = self.box.at_most(dp(560), dp(560)).inset(dp(16) if wide else 0, dp(8))
-        for slider in (self._focus, self._aperture):
-            spot, rest = rest.cut("top", dp(64)) if wide else rest.cut("left", dp(66))
-            self.put(slider, spot.inset(0, dp(1)) if wide else spot)
-        for switch, spot in zip(self.switches.values(), rest.split(4), strict=True):
-            self.put(switch, spot)
-
     def _slide(self, share: float, first: bool) -> None:
-        view, depth = self._view, share * self._view.last
+        viewing, depth = self._viewing, share * self._viewing.last
         if first:
-            view, self._held_end = view.grabbed(depth)
-        self._changed(view.dragged(self._held_end, depth))
+            viewing, self._held_end = viewing.grabbed(depth)
+        self._changed(viewing.dragged(self._held_end, depth))
 
     def _flip_range(self) -> None:
-        self._changed(self._view.with_extended(not self._view.extended))
+        self._changed(self._viewing.with_extended(not self._viewing.extended))
 
     def _flip_multiple(self) -> None:
-        self._changed(self._view.with_multiple(not self._view.multiple))
+        self._changed(self._viewing.level().with_multiple(not self._viewing.multiple))
 
     def _flip_all(self) -> None:
-        self._changed(replace(self._view, all_in_focus=not self._view.all_in_focus))
+        self._changed(replace(self._viewing, all_in_focus=not self._viewing.all_in_focus))
 
     def _flip_depth(self) -> None:
-        self._changed(replace(self._view, show_depth=not self._view.show_depth))
+        self._changed(replace(self._viewing, show_depth=not self._viewing.show_depth))

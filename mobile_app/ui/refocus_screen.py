@@ -1,35 +1,39 @@
-"""One picture, to be refocused, saved and shared."""
+"""One picture, to be refocused, saved and shared. It may begin as the draft of a conversion."""
 
 from __future__ import annotations
 
-import time
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
-from kivy.clock import Clock, mainthread
-from kivy.metrics import dp
-
-from mobile_app import exports, wording
-from mobile_app.box import Box, Point, Side
+from engine.errors import InputError
+from mobile_app import wording
+from mobile_app.box import Point
+from mobile_app.darkroom import Job
 from mobile_app.library import Library
+from mobile_app.notes import Notes
 from mobile_app.photo import Photo
-from mobile_app.previews import Previews, Rendering
-from mobile_app.ui import paint, refocus_controls, theme
+from mobile_app.previews import Rendering
+from mobile_app.ui.draft_badge import DraftBadge
 from mobile_app.ui.errands import Errands
 from mobile_app.ui.file_actions import FileActions
+from mobile_app.ui.lens_controls import LensControls
+from mobile_app.ui.live_rendering import LiveRendering
 from mobile_app.ui.navigator import Navigator
-from mobile_app.ui.shell import Screen
+from mobile_app.ui.overlays import Dialog
+from mobile_app.ui.picture_screen import PictureScreen, Rows
+from mobile_app.ui.refocus_controls import RefocusControls
 from mobile_app.ui.stage import Stage
-from mobile_app.ui.widgets import IconButton, Text
-from mobile_app.view import View
+from mobile_app.ui.widgets import IconButton
+from mobile_app.viewing import Viewing
 
-PULL_SECONDS = 0.3
-REST_SECONDS = 0.15  # without a change, after which the sharp picture is made
-LARGEST_SIDE = 4096  # pixels: the largest texture that every GPU takes
-_KEY_STEP = 0.25  # slices, or times the aperture as shot
+_KEY_STEP = 0.25  # slices
 
 
-class RefocusScreen(Screen):
+class RefocusScreen(PictureScreen):
+    """While it has a `job`, its photo is that job's draft."""
+
     def __init__(
         self,
         navigator: Navigator,
@@ -38,196 +42,188 @@ class RefocusScreen(Screen):
         files: FileActions,
         photo: Photo,
         first: Rendering,
+        job: Job | None = None,
     ) -> None:
-        super().__init__()
+        super().__init__(wording.title(photo.path.stem), wording.when(photo.time))
         self._navigator, self._errands = navigator, errands
-        self._library, self._files = library, files
-        self._photo, self.view = photo, first.view
-        self._rendering = first
-        self._wanted: tuple[object, ...] = ()  # the look and size of the last sharp request
-        self._pull: tuple[View, float] | None = None  # from where, and since when
-        self._previews = Previews(photo.render, mainthread(self._show), self._failed)
-        self._rest_soon = Clock.create_trigger(self._rest, REST_SECONDS)
+        self._library, self._files, self.job = library, files, job
+        self._notes = Notes()
+        self._tilting = False  # taps set the points of the plane of focus
+        viewing = first.viewing
         self._stage = Stage(photo.size, self._tap, self._zoom)
-        self._stage.zoom, self._stage.centre = self.view.zoom, self.view.centre
-        self._controls = refocus_controls.Controls(photo, self.view, self._change)
-        self._title = Text(wording.title(photo.path.stem), theme.BODY, align="left", bold=True)
-        self._date = Text(wording.when(photo.time), theme.SMALL, theme.MUTED, align="left")
-        self._back = IconButton("Back", "back", self.back)
+        self._stage.zoom, self._stage.centre = viewing.zoom, viewing.centre
+        self._live = LiveRendering(
+            self._stage, photo, first, moved=self._moved, rested=self._remember, failed=self._failed
+        )
+        self._first_page = RefocusControls(photo, viewing, self._change, self._turn_page)
+        self._lens_page = LensControls(
+            viewing, self._change, tilt=self._flip_tilt, brush=self._brush, done=self._turn_page
+        )
+        self._lens_page.brush.disabled = job is not None
+        self._page: Rows = self._first_page
+        self._badge = DraftBadge()
         self._save = IconButton("Save", "save", self._save_view)
-        reopen = partial(navigator.show_picture, photo.path)
-        self._tools = [
+        self._share = IconButton("Share", "share", self._share_view)
+        self._read = IconButton("Notes", "warning", self._show_notes)
+        self._keep = (
             IconButton("Delete", "delete", self._delete)
             if library.holds(photo.path)
-            else IconButton("Add to library", "plus", self._add_to_library),
-            IconButton("Share", "share", partial(files.share, photo.path, reopen)),
-            self._save,
-        ]
-        self._show(first)
+            else IconButton("Add to library", "plus", self._add_to_library)
+        )
+        self._cancel = IconButton("Cancel", "close", self._stop)
+
+    @property
+    def viewing(self) -> Viewing:
+        return self._live.viewing
 
     @property
     def settled(self) -> bool:
-        """Whether the sharp picture of the present view is on the screen."""
-        done = self._rendering.sharp and self._rendering.view.look == self.view.look
-        moving = self._pull or self._rest_soon.is_triggered or self._stage.reticle_age < 1
-        return done and not moving
-
-    @property
-    def toast_room(self) -> Box:
-        return self._regions()[1]
-
-    def _regions(self) -> tuple[Box, Box, Box]:
-        """The bar, the picture and the controls."""
-        wide = self.box.wide
-        bar, rest = self.box.cut("left" if wide else "top", dp(theme.BAR))
-        controls, rest = rest.cut("right" if wide else "bottom", dp(refocus_controls.THICKNESS))
-        return bar, rest, controls
+        """Whether the sharp picture is on the screen, and nothing moves on it."""
+        return self._live.settled and self._stage.reticle_age >= 1
 
     def arrange(self) -> None:
-        bar, picture, controls = self._regions()
-        self._stage.anchor = self.box.centre
-        self.put(self._stage, picture)
-        self.put(self._controls, controls)
-        spot, bar = bar.cut("left" if bar.wide else "top", dp(theme.BAR))
-        self.put(self._back, spot)
-        end: Side = "bottom" if self.box.wide else "right"
-        bar = bar.cut(end, dp(6))[1]
-        for tool in self._tools:
-            spot, bar = bar.cut(end, dp(theme.TARGET))
-            self.put(tool, spot)
-        if not self.box.wide:
-            title, date = bar.inset(0, dp(9)).cut("top", dp(21))
-            self.put(self._title, title)
-            self.put(self._date, date)
-        self._rest_later()
+        tools = [self._cancel if self.job else self._keep, self._share, self._save]
+        self.lay_out(self._stage, self._page, [*tools, self._read] if self._notes.lines else tools)
+        if self.job:
+            self._badge.show(self.job.fraction)
+            self.put(self._badge, self._badge.place_over(self._stage.box))
+        self._live.rest_later()
+
+    def job_changed(self, job: Job) -> None:
+        if job is self.job:
+            self._badge.show(job.fraction)
+
+    def finish(self, photo: Photo) -> None:
+        """Swap the finished picture in for its draft, and leave all settings where they are."""
+        self.job, self._lens_page.brush.disabled = None, False
+        self._live.use(photo)
+        self._first_page.use(photo)
+        self.refresh()
+
+    def note(self, notes: Notes) -> None:
+        """Keep the conversion's notes one tap away, and say so if they are new."""
+        self._notes = notes
+        self.refresh()
+        if notes.new:
+            self._navigator.tell(wording.gist(notes.lines), ("Read", self._show_notes))
 
     def sleep(self) -> None:
-        current = self._rendering.view.look == self.view.look and not self.view.show_depth
-        self._remember(self._rendering if current else None)
+        self._remember(with_thumbnail=not self.viewing.show_depth)
 
     def close(self) -> None:
-        self._end_pull()
-        self._rest_soon.cancel()
-        self._previews.close()
+        self._live.close()
 
     def back(self) -> bool:
-        self._navigator.show_library()
+        if self._page is self._lens_page:
+            self._turn_page()
+        else:
+            self._navigator.show_library()
         return True
 
     def key(self, key: str) -> None:
-        view, middle = self.view, self._stage.box.centre
+        viewing, switches = self.viewing, self._first_page.switches | self._lens_page.switches
         if key in ("left", "right"):
             step = _KEY_STEP if key == "right" else -_KEY_STEP
-            self._change(view.focused_on(sum(view.ranges[-1]) / 2 + step))
+            self._change(viewing.focused_on(sum(viewing.ranges[-1]) / 2 + step))
         elif key in ("up", "down"):
-            step = _KEY_STEP if key == "up" else -_KEY_STEP
-            self._change(view.with_aperture(view.aperture + step))
-        elif key in ("+", "=", "-"):
-            self._stage.zoom_by(0.8 if key == "-" else 1.25, middle, middle)
-        elif key in self._controls.switches:
-            self._controls.switches[key].action()
+            self._first_page.aperture.step(1 if key == "up" else -1)
+        elif key in switches and not switches[key].disabled:
+            switches[key].action()
         elif key == "s":
             self._save_view()
-
-    def _tap(self, across: float, down: float) -> None:
-        start = self._pulled()
-        self._end_pull()
-        self.view = self.view.tapped(self._photo.depth_at(across, down))
-        if self.view.look == start.look:
-            self._change(self.view)
-            return
-        self._pull = start, time.monotonic()
-        Clock.schedule_interval(self._advance_pull, 1 / 30)
-
-    def _pulled(self) -> View:
-        if self._pull is None:
-            return self.view
-        start, since = self._pull
-        share = min((time.monotonic() - since) / PULL_SECONDS, 1)
-        return self.view.pulled_from(start, 1 - (1 - share) ** 2)
-
-    def _advance_pull(self, _: float) -> None:
-        now = self._pulled()
-        if now is self.view:
-            self._end_pull()
-        self._preview(now)
-
-    def _end_pull(self) -> None:
-        self._pull = None
-        Clock.unschedule(self._advance_pull)
-
-    def _change(self, view: View) -> None:
-        if view.multiple and not self.view.multiple:
-            self._navigator.tell("Each tap now adds a depth, or takes it away")
-        same = self._pulled().look == view.look
-        self._end_pull()
-        self.view = replace(view, zoom=self.view.zoom, centre=self.view.centre)
-        if same:
-            self._controls.show(self.view)
-            self._rest_later()
         else:
-            self._preview(self.view)
+            self._stage.key(key)
 
-    def _zoom(self, zoom: float, centre: Point) -> None:
-        self.view = replace(self.view, zoom=zoom, centre=centre)
-        self._stage.zoom, self._stage.centre = zoom, centre
-        self._stage.refresh()
-        self._rest_later()
-
-    def _preview(self, now: View) -> None:
-        self._controls.show(self.view, now)
-        self._wanted = ()
-        self._previews.preview(now, self._side())
-        self._rest_later()
-
-    def _side(self) -> int:
-        """Enough pixels for the screen. Zooming doubles it in steps, so that few are prepared."""
-        side = round(max(self._stage.viewport.box[2:]) / self.view.zoom)
-        side *= 2 ** next(n for n in range(16) if 2**n * 1.1 >= self.view.zoom)
-        return max(16, min(side, LARGEST_SIDE, max(self._photo.size)))
-
-    def _rest_later(self) -> None:
-        self._rest_soon.cancel()
-        self._rest_soon()
-
-    def _rest(self, _: float) -> None:
-        if self._pull:
+    def _tap(self, place: Point) -> None:
+        photo, viewing = self._live.photo, self.viewing
+        if not self._tilting:
+            self._live.pull_to(viewing.tapped(photo.depth_at(place)))
             return
-        wanted = self.view.look, self._side()
-        if wanted != self._wanted:
-            self._wanted = wanted
-            self._previews.sharpen(self.view, self._side())
-        self._remember(None)
+        if viewing.points:
+            self._navigator.tell("")  # the hint has done its work
+        try:
+            self._live.go_to(photo.tilted(viewing, viewing.points_after(place)))
+        except InputError:
+            self._navigator.tell("No plane goes through those. Tap farther to one side")
 
-    def _show(self, rendering: Rendering) -> None:
-        self._rendering = rendering
-        self._stage.texture = paint.texture_of(rendering.pixels)
-        self._stage.refresh()
+    def _change(self, viewing: Viewing) -> None:
+        if viewing.multiple and not self.viewing.multiple:
+            self._navigator.tell("Each tap now adds a depth, or takes it away")
+        self._live.go_to(replace(viewing, zoom=self.viewing.zoom, centre=self.viewing.centre))
 
-    def _remember(self, rendering: Rendering | None) -> None:
-        pixels = rendering.pixels if rendering else None
-        work = partial(self._library.remember, self._photo.path, self.view, pixels)
+    def _zoom(self) -> None:
+        self._live.viewing = replace(self.viewing, zoom=self._stage.zoom, centre=self._stage.centre)
+        self._live.rest_later()
+
+    def _moved(self, now: Viewing) -> None:
+        self._first_page.show(self.viewing, now)
+        self._lens_page.show(self.viewing)
+        self._lens_page.tilt.light(self._tilting)
+        self._stage.mark(self.viewing.points if self._tilting else ())
+
+    def _turn_page(self) -> None:
+        opening = self._page is self._first_page
+        self._page = self._lens_page if opening else self._first_page
+        self._tilting = opening and self.viewing.tilt is not None
+        self._moved(self.viewing)
+        self.refresh()
+
+    def _flip_tilt(self) -> None:
+        self._page, self._tilting = self._lens_page, not self._tilting
+        self._navigator.tell("Tap two or three spots that should be sharp" if self._tilting else "")
+        self._change(self.viewing.level())
+        self.refresh()
+
+    def _brush(self) -> None:
+        self._navigator.show_brush(self._live.photo.path, self.viewing)
+
+    def _show_notes(self) -> None:
+        self._navigator.ask(Dialog("Notes on this shot", "\n\n".join(self._notes.lines)))
+
+    def _remember(self, with_thumbnail: bool = False) -> None:
+        if self.job:
+            self.job.viewing = self.viewing
+        pixels = self._live.pixels if with_thumbnail else None
+        work = partial(self._library.remember, self._live.photo.path, self.viewing, pixels)
         self._errands.run(work, None, "", lane="library")
 
-    @mainthread
     def _failed(self, error: Exception) -> None:
         if self.showing:
             self._navigator.show_library()
             self._navigator.complain("Cannot show this picture", error)
 
+    def _finished(self) -> Callable[[], tuple[Photo, Viewing]]:
+        """Gives a worker what to save or share. For a draft, it waits for the finished picture."""
+        job, photo, viewing = self.job, self._live.photo, self.viewing
+        if job is None:
+            return lambda: (photo, viewing)
+        return lambda: (Photo.open(self._library, job.wait_for_picture()), viewing)
+
     def _save_view(self) -> None:
-        def finished() -> None:
+        def saved() -> None:
             self._save.disabled = False
 
         if not self._save.disabled:
             self._save.disabled = True
-            self._navigator.tell("Saving…")
-            work = partial(exports.save_view, self._library, self._photo, self.view)
-            self._errands.run(work, self._navigator.tell, "Not saved", finally_=finished)
+            self._navigator.tell("It will be saved once it is finished" if self.job else "Saving…")
+            self._files.save(self._finished(), saved)
+
+    def _share_view(self) -> None:
+        def reopen(job: Job | None, file: Path) -> None:
+            if job and not job.ended:
+                self._navigator.show_job(job)
+            else:
+                self._navigator.show_picture(file, otherwise=self._navigator.show_library)
+
+        self._files.share(self._finished(), partial(reopen, self.job, self._live.photo.path))
+
+    def _stop(self) -> None:
+        if self.job:
+            self._files.cancel(self.job)
 
     def _delete(self) -> None:
         self._navigator.show_library()
-        self._files.delete(self._photo.path)
+        self._files.delete(self._live.photo.path)
 
     def _add_to_library(self) -> None:
-        self._files.receive([self._photo.path], view=self.view)
+        self._files.receive([self._live.photo.path], viewing=self.viewing)

@@ -21,6 +21,7 @@ class Screen(Panel):
     """The shell calls these hooks. `toast_room` is where a message hides no control."""
 
     showing = False  # whether it is the shell's present screen
+    job: Job | None = None  # the conversion that it shows, if any
 
     @property
     def toast_room(self) -> Box:
@@ -54,6 +55,7 @@ class Shell(Panel):
         super().__init__()
         self.size_hint = 1, 1
         self.screen = Screen()
+        self.screen.showing = True
         self._sheets: deque[Sheet] = deque()
         self._toast: Toast | None = None
         self._toast_gone: Action | None = None

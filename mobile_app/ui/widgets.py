@@ -166,11 +166,13 @@ class Toggle(Tappable):
             self.refresh()
 
     def arrange(self) -> None:
-        top, caption = self.box.centred(self.width, dp(54)).cut("top", dp(34))
+        caption, top = self.box.at_most(self.width, dp(54)).cut("bottom", dp(20))
         if self._on or self.pressed:
             ground = theme.ACCENT_WASH if self._on else theme.RAISED
-            paint.fill(top.centred(dp(56), dp(34)), ground, dp(17))
-        paint.icon(self._icon, top.centre, theme.ACCENT if self._on else theme.TEXT)
+            paint.fill(top.at_most(dp(56), dp(34)), ground, dp(17))
+        ink = theme.TRACK if self.disabled else theme.ACCENT if self._on else theme.TEXT
+        paint.icon(self._icon, top.centre, ink)
+        self._caption.disabled_color = theme.TRACK
         self._caption.color = theme.ACCENT if self._on else theme.MUTED
         self.put(self._caption, caption)
 

@@ -99,6 +99,10 @@ class Driver:
     def reach(self, screen):
         return self.until(lambda state: state["screen"] == f"{screen}Screen", screen)
 
+    def finished(self):
+        """Wait for a picture that is not a draft."""
+        return self.until(lambda s: s["screen"] == "RefocusScreen" and not s["draft"], "picture")
+
     def box(self, name):
         """Of the control whose name starts with `name`, once it is there and lies still."""
 

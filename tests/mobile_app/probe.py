@@ -116,6 +116,7 @@ def describe(app):
     return {
         "screen": type(shell.screen).__name__,
         "settled": getattr(shell.screen, "settled", False),
+        "draft": getattr(shell.screen, "job", None) is not None,
         "size": list(Window.size),
         "controls": controls,
         "texts": texts,

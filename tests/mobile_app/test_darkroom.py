@@ -10,6 +10,7 @@ import pytest
 import engine
 import focalfmt
 from engine import cameras
+from mobile_app import notes
 from mobile_app.claims import claim
 from mobile_app.darkroom import MAX_DEATHS, Darkroom
 from mobile_app.settings import Settings
@@ -43,6 +44,18 @@ def test_a_recovered_picture_keeps_the_time_of_its_shot(library):
     (job,) = restart(library)
     assert [(e.path, e.time) for e in library.entries()] == [(job.picture, 1e9)]
     assert not shot.folder.exists()
+
+
+def test_notes_stay_with_the_picture_and_are_new_once(library, garden, monkeypatch):
+    def convert(*_, notify, **__):
+        notify("left out slice_001.jpg")
+        return garden
+
+    monkeypatch.setattr(engine, "convert", convert)
+    new_shot(library)
+    (job,) = restart(library)
+    taken = [notes.take(library, job.picture) for _ in range(2)]
+    assert taken == [(("Left out slice_001.jpg.",), new) for new in (True, False)]
 
 
 def test_a_file_that_does_not_read_back_leaves_the_frames(library, monkeypatch):

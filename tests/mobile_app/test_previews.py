@@ -5,7 +5,7 @@ from contextlib import closing
 import numpy as np
 
 from mobile_app.previews import Previews
-from mobile_app.view import View
+from mobile_app.viewing import Viewing
 
 
 class SlowRenderer:
@@ -23,7 +23,7 @@ class SlowRenderer:
         return np.zeros((side, side, 3), np.uint8)
 
 
-VIEWS = [View(10, ((depth, depth),)) for depth in range(6)]
+VIEWS = [Viewing(10, ((depth, depth),)) for depth in range(6)]
 
 
 def test_requests_that_are_overtaken_are_never_rendered():
@@ -37,7 +37,7 @@ def test_requests_that_are_overtaken_are_never_rendered():
         first, last = shown.get(timeout=60), shown.get(timeout=60)
         previews.sharpen(VIEWS[-1], 2000)
         sharp = shown.get(timeout=60)
-    assert [first.view, last.view] == renderer.rendered[:2] == [VIEWS[0], VIEWS[-1]]
+    assert [first.viewing, last.viewing] == renderer.rendered[:2] == [VIEWS[0], VIEWS[-1]]
     assert len(last.pixels) < len(sharp.pixels) == 2000
 
 
@@ -47,7 +47,7 @@ def test_a_slow_sharp_picture_neither_delays_nor_covers_a_newer_preview():
         previews.sharpen(VIEWS[0], 100)
         assert renderer.started.wait(60)
         previews.preview(VIEWS[1], 100)
-        assert shown.get(timeout=60).view == VIEWS[1]
+        assert shown.get(timeout=60).viewing == VIEWS[1]
         renderer.release.set()
         previews.sharpen(VIEWS[2], 100)
-        assert shown.get(timeout=60).view == VIEWS[2]
+        assert shown.get(timeout=60).viewing == VIEWS[2]

@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from functools import partial
 
 import cv2
 import numpy as np
@@ -14,17 +15,7 @@ import focalfmt
 from engine.simulator import simulate_burst
 from tests.mobile_app.driver import PHONE, PHONE_ON_ITS_SIDE
 from tests.mobile_app.gardens import garden_frames
-
-
-def resized(pixels, like):
-    smaller = like.shape[0] < pixels.shape[0]
-    method = cv2.INTER_AREA if smaller else cv2.INTER_LINEAR
-    return cv2.resize(pixels, like.shape[1::-1], interpolation=method)
-
-
-def difference(shown, expected):
-    """Mean absolute difference in 8-bit codes, at the size shown."""
-    return np.abs(shown.astype(float) - resized(expected, shown)).mean()
+from tests.mobile_app.likeness import difference, resized
 
 
 def detail(pixels, mask):
@@ -69,7 +60,7 @@ def test_shoot_refocus_save_and_reopen(start, tmp_path):
         app.tap("Fewer slices")
         app.tap("Fewer slices")
         app.tap("Shutter")
-        app.reach("Refocus")
+        app.finished()
         (file,) = pictures(app)
         assert focalfmt.validate(file) == []
         scene = focalfmt.read(file)
@@ -85,9 +76,9 @@ def test_shoot_refocus_save_and_reopen(start, tmp_path):
         assert detail(near, flower) > 1.5 * detail(far, flower)
         assert detail(far, background) > 1.5 * detail(near, background)
 
-        app.drag(app.point("Aperture", 1 / 3), app.point("Aperture", 0))
+        app.drag(app.point("Aperture", 0.7), app.point("Aperture", 0))
         pinhole = app.picture()
-        app.drag(app.point("Aperture", 0), app.point("Aperture", 0.8))
+        app.drag(app.point("Aperture", 0), app.point("Aperture", 1))
         wide = app.picture()
         assert detail(pinhole, background) > 1.5 * detail(near, background)
         assert detail(near, background) > 1.1 * detail(wide, background)
@@ -108,17 +99,18 @@ def test_shoot_refocus_save_and_reopen(start, tmp_path):
 
 
 def test_a_file_opens_straight_into_its_picture(start, garden, garden_file):
-    render = engine.Refocuser(garden).render
+    refocuser = engine.Refocuser(garden)
+    render = partial(refocuser.render, aperture="auto")
     before = garden_file.read_bytes()
     with start(garden_file, size=PHONE_ON_ITS_SIDE) as app:
-        middle = engine.Refocuser(garden).focus_at(120, 90)
-        assert difference(app.picture(), render(middle)) < 1
+        subject = refocuser.focus_at(*refocuser.subject())
+        assert difference(app.picture(), render(subject)) < 1
         x, y, width, height = app.box("Picture")
         assert height == 390 and x < 844 / 2 < x + width
         assert not app.ask()["opencv"]
 
         app.drag(app.point("Focus", 0.5, 0.5), app.point("Focus", 0.5, 1))
-        assert difference(app.picture(), render(0)) < 1 < difference(app.picture(), render(middle))
+        assert difference(app.picture(), render(0)) < 1 < difference(app.picture(), render(subject))
         app.tap("Range")
         app.drag(app.point("Focus", 0.5, 0.75), app.point("Focus", 0.5, 0.5))
         assert difference(app.picture(), render("0-2.5")) < 1
@@ -126,7 +118,7 @@ def test_a_file_opens_straight_into_its_picture(start, garden, garden_file):
         app.tap("Focus", 0.5, 1)
         app.tap("Multi")
         app.tap("Picture", 0.5, 0.03)
-        sky = engine.Refocuser(garden).focus_at(120, 5)
+        sky = refocuser.focus_at(120, 5)
         app.see("2 planes")
         both = render([(0, 0), (sky, sky)])
         assert difference(app.picture(), both) < 1 < difference(app.picture(), render(sky))
@@ -172,20 +164,21 @@ def test_import_share_delete_and_undo(start, tmp_path, garden, garden_file):
         assert [path.read_bytes() for path in pictures(app)] == [garden_file.read_bytes()]
 
         app.tap("Share")
+        app.tap("Refocusable file")
         app.tap("outbox")
         app.see("~/outbox")
         app.tap("Copy here")
         app.see("Copied to ~/outbox")
-        assert (tmp_path / "outbox" / "garden.fstk").read_bytes() == garden_file.read_bytes()
+        assert focalfmt.read(tmp_path / "outbox" / "garden.fstk").view.focus == ((0, 5),)
 
-        app.reach("Refocus")
+        app.finished()
         app.tap("Back")
         app.tap("Import")
         app.see("~/outbox")
         app.tap("Parent folder")
         app.tap("burst")
         app.tap("Import this folder")
-        app.reach("Refocus")
+        app.finished()
         assert focalfmt.read(pictures(app)[0]).sources == tuple(path.name for path in burst)
         assert all(path.exists() for path in burst)
 
@@ -258,14 +251,15 @@ def test_cameras_that_cannot_be_used_get_plain_words(start, tmp_path):
         app.reach("Browser")
 
 
-def test_android_dialogs_and_pausing(start, tmp_path, garden_file):
+def test_android_dialogs_and_pausing(start, tmp_path, garden, garden_file):
     garden_frames(tmp_path / "pick")
     with start(trouble="android") as app:
         app.tap("Share")
+        app.tap("Refocusable file")
+        app.until(lambda state: (tmp_path / "shared").exists() and "Making" not in str(state))
+        assert np.array_equal(focalfmt.read(tmp_path / "shared").depth, garden.depth)
         app.tap("Save")
         app.see("Saved")
-        app.until(lambda _: (tmp_path / "shared").exists())
-        assert (tmp_path / "shared").read_bytes() == garden_file.read_bytes()
         with Image.open(tmp_path / "saved") as saved:
             assert saved.size == (240, 180)
 
@@ -285,7 +279,7 @@ def test_android_dialogs_and_pausing(start, tmp_path, garden_file):
 
         app.tap("Library")
         app.tap("Import")
-        app.reach("Refocus")
+        app.finished()
     assert [focalfmt.read(path).slices for path in pictures(app)] == [6, 4]
 
 
