@@ -1,71 +1,70 @@
-"""A picture's noise, measured where it shows nothing else."""
+"""Measures a picture's noise in its blankest patches, for views to put back where they blur."""
 
 from __future__ import annotations
 
 import math
 
+import cv2
 import numpy as np
 
+from engine.render.grain import GREY
 from focalfmt import Grain
 
-PATCH = 16  # pixels a side
-MAX_PATCHES = 4000
-GREY = np.array([0.299, 0.587, 0.114], np.float32)  # as the format defines it
-LEVELS = 9  # of grey, at which the strength is stored
-BLANK_SHARE = 0.15  # of the patches at one level, that are taken to show only noise
-LEAST_PATCHES = 12  # at one level, to say anything of it
-UNDERSTATED = 0.85  # what the blankest share of equally noisy patches shows, less its shading
-MOST_RATIO = 2.0  # of one level's noise to the whole picture's: more than that is texture
-STRENGTHS = (0.2 / 255, 8 / 255)  # weaker does not show, and stronger is no camera's noise
-MOST_LIKENESS = 0.8  # of neighbouring pixels; more than that is texture too
-SIZES = np.linspace(0.2, 1.2, 21)  # pixels: the sigmas that noise may have
+_PATCH, _MARGIN = 16, 6  # pixels: a patch's side, and what the filter needs around it
+_MOST_PATCHES = 3000
+_COARSEST = 2.0  # pixels: sigma of the blur whose remainder counts as noise, and not as shading
+_LEVELS = 9  # of grey
+_LEAST_PATCHES = 12  # at one level, for it to have a strength of its own
+_BLANK, _ALIKE = 0.03, 1.25  # the blankest share of patches, and how much noisier others may be
+_MOST_RISE = 1.2  # from one level to the next: what rises faster is texture
+_MOST_CORRELATION = 0.58  # of neighbouring pixels: above this, what is left is blurred texture
+_STRONGEST = 0.03  # of white
+_CLIPPED = 0.02  # of white: this near to either end, noise has been cut off
+_SIZES = np.linspace(0.25, 1.2, 20)  # pixels
 
 
 def measured_grain(pixels: np.ndarray) -> Grain | None:
-    """None for a picture that is clean, or that has no blank area to tell from."""
-    patches = _patches(pixels)
-    level = patches.mean(axis=(1, 2))
-    noise = _without_shading(patches)
-    spread = noise.std(axis=(1, 2))
-    usable = (level > 0.02) & (level < 0.97)  # clipping takes the noise away
-    if usable.sum() < LEAST_PATCHES:
+    """Of an RGB picture, uint8 or uint16. None if it has no blank patch to tell by, or no noise."""
+    side = _PATCH + 2 * _MARGIN
+    if min(pixels.shape[:2]) < side:
         return None
-    overall = float(np.quantile(spread[usable], BLANK_SHARE))
-    if not STRENGTHS[0] < overall < STRENGTHS[1]:
+    step = max(_PATCH, math.ceil(math.sqrt(pixels[..., 0].size / _MOST_PATCHES)))
+    windows = np.lib.stride_tricks.sliding_window_view(pixels, (side, side), (0, 1))[::step, ::step]
+    grey = np.einsum("c,ijchw->ijhw", GREY / np.iinfo(pixels.dtype).max, windows).reshape(-1, side)
+    fine = grey - cv2.GaussianBlur(grey, (2 * _MARGIN + 1,) * 2, _COARSEST)
+    inner = np.s_[:, _MARGIN:-_MARGIN, _MARGIN:-_MARGIN]
+    grey, fine = (planes.reshape(-1, side, side)[inner] for planes in (grey, fine))
+    mean, power = grey.mean((1, 2)), (fine * fine).mean((1, 2))
+    shared = (fine[:, 1:] * fine[:, :-1]).mean((1, 2)) / 2
+    shared += (fine[..., 1:] * fine[..., :-1]).mean((1, 2)) / 2
+
+    levels, spreads = np.arange(_LEVELS), np.full(_LEVELS, np.inf)
+    level = np.where(abs(mean - 0.5) < 0.5 - _CLIPPED, np.rint(mean * (_LEVELS - 1)), -1)
+    blank = np.zeros(len(mean), bool)
+    for own in (own for own in levels if (level == own).sum() >= _LEAST_PATCHES):
+        chosen = (level == own) & (power <= _ALIKE**2 * np.quantile(power[level == own], _BLANK))
+        spreads[own] = np.sqrt(np.median(power[chosen]))
+        blank |= chosen
+    known = np.isfinite(spreads)
+    if not known.any():
         return None
-    blank = noise[usable & (spread <= overall)]
-    products = (blank[:, 1:] * blank[:, :-1]).mean() + (blank[..., 1:] * blank[..., :-1]).mean()
-    likeness = products / 2 / np.square(blank).mean()
-    if likeness > MOST_LIKENESS:
+    allowed = (spreads * _MOST_RISE ** abs(levels[:, None] - levels)).min(axis=1)
+    blank &= np.isin(level, levels[spreads <= allowed])
+    correlation = np.median(shared[blank] / np.maximum(power[blank], 1e-12))
+    if correlation > _MOST_CORRELATION or not allowed.any():
         return None
-    groups = (spread[usable & (np.rint(level * (LEVELS - 1)) == n)] for n in range(LEVELS))
-    known = {
-        n: np.quantile(g, BLANK_SHARE) for n, g in enumerate(groups) if len(g) >= LEAST_PATCHES
-    }
-    strength = np.interp(range(LEVELS), list(known) or [0], list(known.values()) or [overall])
-    strength = np.minimum(strength, MOST_RATIO * overall) / UNDERSTATED
-    return Grain(strength.astype(np.float32), _size(likeness))
+    passed, correlations = _modelled()
+    size = float(np.interp(correlation, correlations, _SIZES))
+    strength = np.interp(levels, levels[known], allowed[known]) / np.interp(size, _SIZES, passed)
+    return Grain(np.minimum(strength, _STRONGEST).astype(np.float32), size)
 
 
-def _patches(pixels: np.ndarray) -> np.ndarray:
-    """(n, PATCH, PATCH) of grey from 0 to 1, spread evenly over the picture."""
-    rows, columns = pixels.shape[0] // PATCH, pixels.shape[1] // PATCH
-    every = max(1, math.ceil(math.sqrt(rows * columns / MAX_PATCHES)))
-    blocks = pixels[: rows * PATCH, : columns * PATCH].reshape(rows, PATCH, columns, PATCH, 3)
-    grey = blocks[::every, :, ::every] @ (GREY / np.iinfo(pixels.dtype).max)
-    return grey.swapaxes(1, 2).reshape(-1, PATCH, PATCH)
-
-
-def _without_shading(patches: np.ndarray) -> np.ndarray:
-    """Less the quadratic that fits each best."""
-    y, x = np.indices((PATCH, PATCH), np.float32).reshape(2, -1)
-    basis, _ = np.linalg.qr(np.stack([x**0, x, y, x * x, x * y, y * y], axis=1))
-    flat = patches.reshape(-1, PATCH * PATCH)
-    return (flat - flat @ basis @ basis.T).reshape(patches.shape)
-
-
-def _size(likeness: float) -> float:
-    """The sigma that gives white noise this correlation between neighbours."""
-    taps = np.exp(-(np.arange(-4, 5) ** 2) / (2 * SIZES[:, None] ** 2))
-    given = (taps[:, 1:] * taps[:, :-1]).sum(axis=1) / np.square(taps).sum(axis=1)
-    return float(np.float32(np.interp(likeness, given, SIZES)))
+def _modelled() -> tuple[np.ndarray, np.ndarray]:
+    """For the spec's noise at each of `_SIZES`, the spread and correlation that would be found."""
+    angles, offsets = (np.arange(32) + 0.5) * np.pi / 32, np.arange(-4, 5)
+    taps = np.exp(-(offsets**2) / (2 * _SIZES[:, None] ** 2))
+    along = (taps @ np.cos(np.outer(offsets, angles))) ** 2 / (taps**2).sum(1, keepdims=True)
+    blurred = np.exp(-((_COARSEST * angles) ** 2) / 2)
+    spectra = along[:, None] * along[..., None] * (1 - np.outer(blurred, blurred)) ** 2
+    power = spectra.mean((1, 2))
+    return np.sqrt(power), (spectra * np.cos(angles)).mean((1, 2)) / power

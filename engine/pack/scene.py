@@ -13,6 +13,7 @@ from engine.model.frames import Burst, Frame, scaled
 from engine.model.optics import Optics
 from engine.model.solution import Solution
 from engine.model.tone import Tone
+from engine.pack.grain import measured_grain
 from engine.render.table import extended
 from engine.runtime import parallel
 from focalfmt import Dual, Highlights, Kernels, Picture, Scene, limits, tiles
@@ -41,6 +42,7 @@ def packed(
             "depth": _stored_depth(depth, solution.positions),
             "dual": _dual_pixels(solution, tone, lossless),
             "highlights": _highlights(solution.radiance),
+            "grain": measured_grain(pixels),
             "thumbnail": _thumbnail(tone.encode(solution.radiance) * (255 / tone.white)),
         }
 
