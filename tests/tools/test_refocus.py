@@ -23,6 +23,9 @@ from tests.tools.planes import HEIGHT, SLICES, WIDTH, Tag, sharp_halves, two_pla
         ("--at 10,30", ["near"]),
         ("--at 90,30", ["far"]),
         ("--at 90,30 --at 10,30", ["near", "far"]),
+        ("--through 10,30 20,30", ["near"]),
+        ("--focus 3 --aperture auto --iris 5 --iris-rotation -20 --highlights 2", ["far"]),
+        ("--view", ["near"]),
         ("--focus 0 --aperture 0", ["near", "far"]),
         ("--focus 0 --without dual,bokeh --without occlusion,vignetting", ["near"]),
     ],
@@ -36,6 +39,23 @@ def test_without_changes_the_picture(fstk, planes):
     fstk("refocus", planes, "--focus", 0, "-o", "with.png")
     fstk("refocus", planes, "--focus", 0, "--without", "occlusion", "-o", "without.png")
     assert not np.array_equal(Image.open("with.png"), Image.open("without.png"))
+
+
+def test_a_view_travels_with_the_file(fstk, planes):
+    view = ["--through", "10,30", "90,40", "--aperture=2.5", "--iris=7", "--iris-rotation=90"]
+    view += ["--highlights=3"]
+    fstk("refocus", planes, *view, "-o", "shared.fstk")
+    facts = json.loads(fstk("info", "shared.fstk", "--json").out)
+    assert facts["view"]["iris"] == {"blades": 7, "rotation": pytest.approx(np.pi / 2)}
+    assert (facts["camera"], facts["location"]) == ("Pinhole 3", False)
+    assert "aperture 2.5, iris of 7 blades, highlights 3, tilt" in fstk("info", "shared.fstk").out
+
+    def drawn(*arguments):
+        fstk("refocus", *arguments, "-o", "out.png")
+        return np.asarray(Image.open("out.png"), int)
+
+    assert abs(drawn("shared.fstk", "--view") - drawn(planes, *view)).max() <= 1
+    assert np.array_equal(drawn("shared.fstk"), drawn(planes))
 
 
 def test_max_side_scales_down(fstk, planes):
@@ -64,6 +84,15 @@ def test_location_is_kept_only_on_request(fstk, planes):
         ("--aperture -1", "0 or more", 2),
         ("--aperture nan", "finite", 2),
         ("--aperture 1e9", "aperture", 1),
+        ("--aperture wide", "'wide'", 2),
+        ("--iris 4", "5 to 9 blades, not '4'", 1),
+        ("--iris-rotation 10", "needs an iris", 1),
+        ("--highlights 17", "from 0 to 16", 1),
+        ("--through 5,5", "two or three points", 1),
+        ("--through 5,5 5,5", "must differ", 1),
+        ("--through 5,5 20,5 90,5", "in a line", 1),
+        ("--through 5,5 200,5", "outside", 1),
+        ("-o out.fstk --max-side 40", "only for pictures", 1),
         ("--without flare", "dual, bokeh", 1),
         ("--aperture -inf", "finite", 2),
         ("--threads 257", "256 at most", 2),

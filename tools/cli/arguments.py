@@ -115,7 +115,7 @@ def add_megapixels(parser: Parser, default: float | None = None) -> None:
     )
 
 
-def _number(text: str) -> float:
+def number(text: str) -> float:
     try:
         value = float(text)
     except ValueError:
@@ -126,13 +126,13 @@ def _number(text: str) -> float:
 
 
 def positive(text: str) -> float:
-    if (value := _number(text)) <= 0:
+    if (value := number(text)) <= 0:
         raise argparse.ArgumentTypeError(f"must be more than 0, not {text}")
     return value
 
 
 def not_negative(text: str) -> float:
-    if (value := _number(text)) < 0:
+    if (value := number(text)) < 0:
         raise argparse.ArgumentTypeError(f"must be 0 or more, not {text}")
     return value
 
@@ -157,7 +157,7 @@ def point(text: str) -> tuple[float, float]:
     parts = text.split(",")
     if len(parts) != 2:
         raise argparse.ArgumentTypeError(f"{text!r} is not a pixel such as 640,480")
-    return _number(parts[0]), _number(parts[1])
+    return number(parts[0]), number(parts[1])
 
 
 def size(text: str) -> tuple[int, int]:

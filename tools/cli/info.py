@@ -5,9 +5,13 @@ from __future__ import annotations
 import json
 import math
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from tools.cli import arguments, console
+from tools.cli.refocus import described
+
+if TYPE_CHECKING:
+    from focalfmt import Scene, View
 
 
 def register(commands: arguments.Commands) -> None:
@@ -23,19 +27,31 @@ def register(commands: arguments.Commands) -> None:
 
 
 def run(options: arguments.Options) -> None:
-    facts = _facts(options.file)
+    import focalfmt
+
+    scene = focalfmt.read(options.file)
+    facts = _facts(scene, options.file)
     if options.json:
         print(json.dumps(facts, indent=2))
         return
     kept = {"ICC profile": "icc_profile", "EXIF": "exif", "location": "location"}
     iris = f"{facts['blades']} blades" if facts["blades"] else "round"
+    apertures = f"automatic {facts['auto_aperture']:.3g}"
+    if number := facts["full_frame_f_number"]:
+        apertures += (
+            f" (f/{number / facts['auto_aperture']:.2g} on full frame; as shot f/{number:.2g})"
+        )
     lines = {
         "file": f"{options.file}, {console.file_size(options.file)}",
         "picture": "{width} x {height}, {bits} bits, {encoding}".format(**facts),
         "depth map": "{depth_width} x {depth_height}".format(**facts),
         "slices": f"{facts['slices']}, from 0 (near) to {facts['slices'] - 1} (far)",
         "blur": f"radius up to {facts['largest_blur']:.1f} pixels as shot; iris {iris}",
+        "aperture": apertures,
+        "opens at": scene.view and described(scene.view),
         "dual pixels": facts["dual_pixels"],
+        "matte pixels": facts["matte_pixels"] or None,
+        "grain": facts["grain"] and f"{facts['grain']:.2%} of white",
         "highlight pixels": facts["highlight_pixels"],
         "camera": facts["camera"],
         "taken": facts["taken"],
@@ -54,11 +70,11 @@ def run(options: arguments.Options) -> None:
             console.result(f"{label:18}{value}")
 
 
-def _facts(path: Path) -> dict[str, Any]:
-    import focalfmt
+def _facts(scene: Scene, path: Path) -> dict[str, Any]:
+    import engine
     from engine.outputs.save import Tag, exif_for
 
-    scene = focalfmt.read(path)
+    refocuser, matte = engine.Refocuser(scene), scene.dual.matte if scene.dual else None
     exif = exif_for(scene, (scene.width, scene.height), keep_location=True)
     rows, columns = scene.depth.shape
     distances = None
@@ -82,12 +98,23 @@ def _facts(path: Path) -> dict[str, Any]:
         "blades": int(scene.kernels.blades),
         "dual_pixels": int((scene.dual.cover > 0).sum()) if scene.dual else 0,
         "highlight_pixels": int(scene.highlights.gain.any(-1).sum()) if scene.highlights else 0,
+        "matte_pixels": matte.cover.size if matte else 0,
+        "grain": scene.grain and round(float(scene.grain.strength.mean()), 5),
+        "auto_aperture": refocuser.auto_aperture,
+        "full_frame_f_number": refocuser.f_number(),
+        "subject": refocuser.subject(),
+        "view": scene.view and _settings(scene.view),
         "camera": _text(exif.get(Tag.Model)),
         "taken": _text(taken),
         "icc_profile": bool(scene.icc_profile),
         "exif": bool(scene.exif),
         "location": Tag.GPSInfo in exif,
     }
+
+
+def _settings(view: View) -> dict[str, Any]:
+    named = {"iris": view.iris and view.iris._asdict(), "tilt": view.tilt and view.tilt._asdict()}
+    return vars(view) | named
 
 
 def _text(value: object) -> str | None:
