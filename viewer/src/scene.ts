@@ -14,11 +14,11 @@ export interface View {
   /** Times the aperture shot. */
   aperture: number;
   /** 0 blades is round, and the rotation is in radians. By default the iris is as shot. */
-  iris?: { blades: number; rotation: number };
+  iris?: readonly [blades: number, rotation: number];
   /** A gain for the light of lamps. */
   highlights?: number;
   /** The pivot is in shares of the picture's sides, and the slopes in slices over those sides. */
-  tilt?: { x: number; y: number; across: number; down: number };
+  tilt?: readonly [x: number, y: number, across: number, down: number];
 }
 
 /** Values for the listed tiles, 16 x 16 pixels each. */

@@ -103,8 +103,8 @@ function storedView(arrays: Arrays): View | undefined {
   return {
     focus: Array.from({ length: ends.length / 2 }, range),
     aperture: aperture[0],
-    iris: iris && { blades: iris[0], rotation: iris[1] },
+    iris: iris && [iris[0], iris[1]],
     highlights: arrays.view_highlights?.[0],
-    tilt: tilt && { x: tilt[0], y: tilt[1], across: tilt[2], down: tilt[3] },
+    tilt: tilt && [tilt[0], tilt[1], tilt[2], tilt[3]],
   };
 }

@@ -66,7 +66,8 @@ export class Photo {
     const [x, y] = [point.x * refocuser.scene.width, point.y * refocuser.scene.height];
     const { shown: from } = this.now();
     this.setFocus(refocuser.focusAt(x, y));
-    if (this.view.tilt) this.change({ tilt: { ...this.view.tilt, ...point } });
+    const { tilt } = this.view;
+    if (tilt) this.change({ tilt: [point.x, point.y, tilt[2], tilt[3]] });
     if (from === "depth" || matchMedia("(prefers-reduced-motion: reduce)").matches) return;
     this.pull = { from, to: refocuser.focusAt(x, y, from.tilt), start: performance.now() };
   }

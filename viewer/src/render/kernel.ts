@@ -29,7 +29,7 @@ export class Iris {
   private readonly rays: { x: number; y: number; polygon: number }[];
 
   constructor(asShot: Kernels, chosen: View["iris"]) {
-    const { blades, rotation } = chosen ?? asShot;
+    const [blades, rotation] = chosen ?? [asShot.blades, asShot.rotation];
     const length = Math.sqrt((blades * Math.tan(Math.PI / blades)) / Math.PI);
     const turn = (count: number, start: number) =>
       Array.from({ length: count }, (_, i) => start + (2 * Math.PI * i) / count);
@@ -38,7 +38,7 @@ export class Iris {
       length * Math.cos(a),
       length * Math.sin(a),
     ]);
-    this.softest = chosen?.blades ? SOFTEST_BLADES : 1;
+    this.softest = chosen && blades ? SOFTEST_BLADES : 1;
     this.rays = turn(ANGLES, 0)
       .map((angle) => [Math.cos(angle), Math.sin(angle)])
       .map(([x, y]) => ({ x, y, polygon: this.polygon(x, y) }));

@@ -97,8 +97,8 @@ function sheetSize({ width, height }: Size, longestSide: number): Size {
 /** The kernel for a cell's resolution. Its `reach` is in texels, and the rest in grid pixels. */
 function kernelOf({ layer, width, height, step }: Cell, grid: Size, iris: Iris) {
   const { radius, edge: wanted } = iris.kernel(layer);
-  // Reducing and enlarging soften the edge already, and a texel is the least that it can be.
-  const edge = Math.sqrt(Math.max(wanted ** 2 - 3 * (step ** 2 - 1), step ** 2));
+  // Reducing and enlarging soften the edge already, and under half a texel it would be jagged.
+  const edge = Math.sqrt(Math.max(wanted ** 2 - 3 * (step ** 2 - 1), (step / 2) ** 2));
   // On a grid of very few texels they are much smaller than the step, and taps would be too many.
   const texel = [grid.width / width, grid.height / height].map((side) =>
     Math.max(side, 0.8 * step),

@@ -67,11 +67,12 @@ export function placesOf(scene: Scene, surfaces: Surfaces, view: View): Places {
 
 /** From a depth at (u, v), in shares of the picture's sides, to that depth under the view's tilt. */
 export function tilting(scene: Scene, { tilt }: Pick<View, "tilt">) {
+  const [x, y, across, down] = tilt ?? [0, 0, 0, 0];
   const z = blurDepths(scene);
   const [depthOf, perSlice] = [inverse(z), z[z.length - 1] / (z.length - 1)];
   return (depth: number, u: number, v: number): number => {
     if (!tilt) return depth;
-    const slices = tilt.across * (u - tilt.x) + tilt.down * (v - tilt.y);
+    const slices = across * (u - x) + down * (v - y);
     return depthOf(interpolate(z, depth) - slices * perSlice);
   };
 }

@@ -12,11 +12,13 @@ import { autoAperture } from "./choose";
 
 const MOST_RANGES = 16; // each costs a set of layers, so more than these are joined
 
-export interface Settings extends Omit<View, "focus" | "aperture"> {
+export interface Settings extends Omit<View, "focus" | "aperture" | "iris"> {
   /** A slice, "all", or a list of [near, far] ranges. */
   focus: number | "all" | readonly Range[];
   /** By default 1, as shot. */
   aperture?: number | "auto";
+  /** Or just a number of blades, or "round". */
+  iris?: View["iris"] | number | "round";
 }
 
 export function check(holds: unknown, message: string): asserts holds {
@@ -29,7 +31,7 @@ function areNumbers(values: readonly unknown[], least: number, most: number): bo
 
 /** Its ranges are in order, and do not touch. */
 export function checkedView(scene: Scene, settings: Settings): View {
-  const { focus, aperture: asked = 1, iris, highlights = 1, tilt } = settings;
+  const { focus, aperture: asked = 1, highlights = 1, tilt } = settings;
   const last = scene.slices - 1;
   const ranges: readonly Range[] =
     focus === "all" ? [[0, last]] : typeof focus === "number" ? [[focus, focus]] : focus;
@@ -48,15 +50,17 @@ export function checkedView(scene: Scene, settings: Settings): View {
     `aperture must be 0 to ${WIDEST_APERTURE}, or "auto"`,
   );
   check(areNumbers([highlights], 0, MOST_HIGHLIGHTS), `highlights must be 0 to ${MOST_HIGHLIGHTS}`);
+  const blades = settings.iris === "round" ? 0 : settings.iris;
+  const iris = typeof blades === "number" ? ([blades, 0] as const) : blades;
   check(
-    !iris || (VIEW_BLADES.includes(iris.blades) && Number.isFinite(iris.rotation)),
-    "iris must be {blades, rotation}, with 0 or 5 to 9 blades",
+    !iris || (VIEW_BLADES.includes(iris[0]) && Number.isFinite(iris[1])),
+    'iris must be "round", 5 to 9 blades, or [blades, rotation]',
   );
   check(
     !tilt ||
-      (areNumbers([tilt.x, tilt.y], 0, 1) &&
-        areNumbers([tilt.across, tilt.down], -STEEPEST_TILT, STEEPEST_TILT)),
-    "tilt must be {x, y, across, down}, with x and y from 0 to 1",
+      (areNumbers([tilt[0], tilt[1]], 0, 1) &&
+        areNumbers([tilt[2], tilt[3]], -STEEPEST_TILT, STEEPEST_TILT)),
+    "tilt must be [x, y, across, down], with x and y from 0 to 1",
   );
   return { focus: merged(ranges), aperture, iris, highlights, tilt };
 }
