@@ -1,5 +1,6 @@
 /** JPEG streams: their segments, and their pixels by the browser's decoder. */
 
+import { concatBytes } from "@noble/hashes/utils.js";
 import { FormatError, must } from "./errors";
 import type { Bytes } from "./hdf5/bytes";
 import type { Pixels, Size } from "./plane";
@@ -49,13 +50,15 @@ export function withProfile(stream: Bytes, profile: Bytes = new Uint8Array()): B
     const part = profile.subarray(index * PROFILE_PART, (index + 1) * PROFILE_PART);
     const length = part.length + 16;
     const head = Uint8Array.of(0xff, Marker.app2, length >> 8, length & 255);
-    return [head, "ICC_PROFILE\0", Uint8Array.of(index + 1, count), part];
+    return [head, new TextEncoder().encode("ICC_PROFILE\0"), Uint8Array.of(index + 1, count), part];
   });
   const kept = segments(stream, "/")
     .filter(({ marker }) => marker !== Marker.app1 && marker !== Marker.app2)
     .map(({ bytes }) => bytes);
   const [first, ...rest] = kept; // JFIF's segment has to stay first
-  return new Blob([stream.subarray(0, 2), first, ...parts.flat(), ...rest], { type: "image/jpeg" });
+  // In one piece, since Firefox does not decode a blob whose first piece is short.
+  const whole = concatBytes(stream.subarray(0, 2), first, ...parts.flat(), ...rest) as Bytes;
+  return new Blob([whole], { type: "image/jpeg" });
 }
 
 /** The codes as stored, at this size. The browser sees no orientation or profile to apply. */
