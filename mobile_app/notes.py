@@ -18,7 +18,7 @@ class Notes(NamedTuple):
 def keep(library: Library, picture: Path, lines: list[str]) -> None:
     if lines:
         with suppress(OSError):
-            sentences = [wording.sentence(line) for line in dict.fromkeys(lines)]
+            sentences = [wording.advice(line) for line in dict.fromkeys(lines)]
             records.store(library.companions(picture).notes, {"lines": sentences, "new": True})
 
 

@@ -18,6 +18,8 @@ KEPT = "The frames are kept."
 
 _GIST = 160  # characters: five lines on a phone
 _STAMPED = re.compile(r"(shot|simulated)-\d{8}-\d{6}(-\d+)?")
+_ORDER_FLAG = re.compile(r"\w+ --order( (near|far)-first)?")
+_CLAUSE_WITH_FLAG = re.compile(r"(, or|;) [^,;]* --[a-z-]+( \w+)?(?=[,;]|\.?$)")
 _STAGES = {
     "align": "Lining up the frames",
     "measure": "Measuring sharpness",
@@ -42,9 +44,15 @@ def explain(error: BaseException) -> str:
         detail = sentence(str(error.violation))
         return f"{name} is damaged, or is not a picture that this app can read.\n\n{detail}"
     if isinstance(error, InputError | OSError):
-        return sentence(str(error))
+        return advice(str(error))
     logging.getLogger(__name__).error("Unexpected error", exc_info=error)
     return sentence(f"Something went wrong ({type(error).__name__}: {error})")
+
+
+def advice(line: str) -> str:
+    """A line of the engine's as a sentence, with the app's way in place of a command's flag."""
+    line = _ORDER_FLAG.sub("use Swap, under More and Fix depth", line)
+    return sentence(_CLAUSE_WITH_FLAG.sub("", line))
 
 
 def sentence(text: str) -> str:

@@ -99,6 +99,22 @@ def test_errors_and_dates_in_plain_words():
     assert wording.when(moment, date(2027, 1, 1)) == "1 Mar 2026"
 
 
+@pytest.mark.parametrize(
+    ("line", "said"),
+    [
+        (
+            "unsure; if so, use --order far-first",
+            "Unsure; if so, use Swap, under More and Fix depth.",
+        ),
+        ("two sweeps; name one, or use --batch", "Two sweeps; name one."),
+        ("a.zip: two folders; unpack it for --batch", "a.zip: two folders."),
+        ("left out a, or --b.jpg", "Left out a, or --b.jpg."),
+    ],
+)
+def test_advice_names_no_flag_of_the_command(line, said):
+    assert wording.advice(line) == said
+
+
 def test_apertures_in_words():
     pairs = (0, None), (1, 7.1), (2.5, None), (2.5, 2.84), (0.5, 14.2), (9, 0.789)
     words = ["Pinhole", "As shot", "2.5\N{MULTIPLICATION SIGN}", "f/2.8", "f/14", "f/0.79"]

@@ -16,6 +16,7 @@ from engine.simulator import simulate_burst
 from tests.mobile_app.driver import PHONE, PHONE_ON_ITS_SIDE
 from tests.mobile_app.gardens import garden_frames
 from tests.mobile_app.likeness import difference, resized
+from tools import cli
 
 
 def detail(pixels, mask):
@@ -196,8 +197,18 @@ def test_import_share_delete_and_undo(start, tmp_path, garden, garden_file):
         assert pictures(app)[1].read_bytes() == garden_file.read_bytes()
 
         app.ask(drop=[str(burst[0])])
-        app.see("Cannot import")
+        assert "no depth" in str(app.see("Cannot import")) and "--" not in str(app.ask()["texts"])
         assert list((app.library / "shots").iterdir()) == []
+        app.tap("OK")
+
+        cli.run(["export", str(garden_file), "--depth-jpeg", str(tmp_path / "portrait.jpg")])
+        app.tap("Import")
+        app.tap("Parent folder")
+        app.tap("portrait.jpg")
+        app.tap("Import 1 file")
+        app.finished()
+        depth = resized(focalfmt.read(pictures(app)[-1]).depth, garden.depth)
+        assert np.corrcoef(depth.ravel(), garden.depth.ravel())[0, 1] > 0.98
 
 
 def test_a_kill_in_mid_conversion_loses_nothing(start):
