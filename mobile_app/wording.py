@@ -57,7 +57,7 @@ def advice(line: str) -> str:
 
 def sentence(text: str) -> str:
     """With a full stop, and a capital unless it starts with a file's name."""
-    if text.partition(" ")[0].isalpha():
+    if text.partition(" ")[0].rstrip(",;").isalpha():
         text = text[0].upper() + text[1:]
     return text if text.endswith((".", "?", "!")) else f"{text}."
 
