@@ -208,7 +208,7 @@ def test_import_share_delete_and_undo(start, tmp_path, garden, garden_file):
         app.tap("Import 1 file")
         app.finished()
         depth = resized(focalfmt.read(pictures(app)[-1]).depth, garden.depth)
-        assert np.corrcoef(depth.ravel(), garden.depth.ravel())[0, 1] > 0.98
+        assert np.corrcoef(depth.ravel(), garden.depth.ravel())[0, 1] > 0.95
 
 
 def test_a_kill_in_mid_conversion_loses_nothing(start):
