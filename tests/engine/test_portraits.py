@@ -10,7 +10,7 @@ import engine
 import focalfmt
 from engine import InputError
 from engine.simulator import simulate_burst
-from tests.engine import portraits
+from tests.engine import fuzz, portraits
 from tests.engine.portraits import DEPTH, MATTE, coded
 from tools.cli import run
 
@@ -127,6 +127,11 @@ def test_refusals(truth, farness, converted):
     ]:
         with pytest.raises(InputError, match=f"photo.*{cause}"):
             converted(data)
+
+
+def test_a_short_run_of_the_fuzzer(tmp_path):
+    path = tmp_path / "photo"
+    assert {fuzz.verdict(path, None) for _ in fuzz.cases(60, 0, path)} == {"converted", "refused"}
 
 
 def test_progress_and_cancelling(truth, farness, converted):

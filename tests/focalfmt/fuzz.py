@@ -1,21 +1,12 @@
 """Mutate .fstk files, and require a one-line refusal or the right Scene from both readers.
 
-    python -m tests.focalfmt.fuzz --count 20000 --seed 1
-
 Most cases damage a file's bytes. The rest change its members and sign them again, as a hostile
 writer would, to reach the checks behind the checksum, the JPEG decoder and the renderer.
+tests/fuzz.py runs this at length.
 """
 
-import argparse
-import collections
-import faulthandler
 import io
-import resource
 import struct
-import sys
-import tempfile
-import warnings
-from pathlib import Path
 
 import h5py
 import numpy as np
@@ -27,8 +18,6 @@ from focalfmt.hdf5 import writer
 from tests.focalfmt.platforms import PLATFORMS, on
 from tests.focalfmt.scenes import ENCODINGS, identical, random_scene
 
-ADDRESS_SPACE = 4 << 30  # bytes
-SECONDS = 30  # for one case
 SIGNED_SHARE = 0.2
 INTEGERS = (0, 1, 2, 7, 8, 64, 255, 2**16 - 1, 2**31 - 1, 2**31, 2**32 - 1, 2**63, 2**64 - 1)
 FLOATS = (np.nan, np.inf, -np.inf, -1, -0.0, 0, 1e-45, 0.9, 1, 1024, 1e4, -1e4, 3e38)
@@ -143,7 +132,8 @@ def verdict(path, original):
         return max(verdicts)
     violations = focalfmt.validate(path)
     try:
-        picture = engine.Refocuser(scene).render(0.5, 2)
+        refocuser = engine.Refocuser(scene)
+        picture = refocuser.render_view(scene.view) if scene.view else refocuser.render(0.5, 2)
     except focalfmt.FormatError:
         assert violations, "valid, but it does not render"
     else:
@@ -160,36 +150,3 @@ def cases(count, seed, path):
         is_signed = rng.random() < SIGNED_SHARE
         path.write_bytes(signed_again(rng, scene) if is_signed else damaged(rng, content))
         yield None if is_signed else scene
-
-
-def main():
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--count", type=int, default=20_000, help="mutated files")
-    parser.add_argument("--seed", type=int, default=0)
-    arguments = parser.parse_args()
-    path = Path(tempfile.mkdtemp(prefix="fstk-fuzz-")) / "current.fstk"
-    print(f"After a crash or a hang, the file at fault is {path}", file=sys.stderr)
-    resource.setrlimit(resource.RLIMIT_AS, (ADDRESS_SPACE, ADDRESS_SPACE))
-    faulthandler.enable()
-    warnings.simplefilter("error")  # a warning would spoil the one line, or betray a NaN
-
-    tally = collections.Counter()
-    for index, original in enumerate(cases(arguments.count, arguments.seed, path)):
-        faulthandler.dump_traceback_later(SECONDS, exit=True)
-        try:
-            tally[verdict(path, original)] += 1
-        except Exception as error:
-            tally["FAILED"] += 1
-            print(f"{path.rename(path.with_stem(f'case-{index}'))}: {error!r}", file=sys.stderr)
-    faulthandler.cancel_dump_traceback_later()
-    for outcome, count in tally.most_common():
-        print(f"{count:8,} {outcome}")
-    print(f"{arguments.count:,} mutated files, {tally['FAILED']} failures")
-    if not tally["FAILED"]:
-        path.unlink(missing_ok=True)
-        path.parent.rmdir()
-    return 1 if tally["FAILED"] else 0
-
-
-if __name__ == "__main__":
-    sys.exit(main())
