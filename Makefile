@@ -14,7 +14,7 @@ export ORT_DISABLE_TELEMETRY := 1
 # Recipes read these from the environment, so that the shell takes any folder name as text.
 export STACK FILE OUT
 
-.PHONY: help demo app test lint test-install test-phone test-arm64 fuzz bench
+.PHONY: help demo app test lint test-install test-lowest test-wheels test-phone test-arm64 fuzz bench
 .PHONY: viewer graphs conformance app-picture apk
 
 help:
@@ -38,14 +38,20 @@ lint: $(VENV)/.has-dev $(NODE_TOOLS) ## check style and types
 test-install: $(VENV)/.has-dev ## install the last commit as a wheel and by git URL, and run both
 	$(BIN)/python tests/tools/installed.py
 
+test-lowest: $(VENV)/.has-dev ## run the commands and main tests on the lowest declared versions
+	$(BIN)/python -m tests.platforms.lowest $(OPTIONS)
+
+test-wheels: $(VENV)/.has-dev ## check that [all] has wheels for Windows, both Macs and Linux
+	$(BIN)/python tests/platforms/wheels.py
+
 test-phone: $(VENV)/.has-dev ## convert and refocus with only the packages that a phone has
 	$(BIN)/python tests/platforms/phone.py
 
 test-arm64: $(VENV)/.has-dev ## run the conformance files and a conversion under qemu
 	$(BIN)/python tests/platforms/arm64.py
 
-fuzz: $(VENV)/.has-dev ## feed mutated files to the readers; OPTIONS="--count N --seed N"
-	$(BIN)/python -m tests.focalfmt.fuzz $(OPTIONS)
+fuzz: $(VENV)/.has-dev ## feed mutated files to the readers; OPTIONS="--count N --photos N --seed N"
+	$(BIN)/python -m tests.fuzz $(OPTIONS)
 
 bench: $(VENV)/.has-base $(FOCUSWEAVE) ## time STACKS="folder ..." against the yardsticks; OPTIONS=--help
 	@$(BIN)/python -m compileall -q focalfmt engine tools # as pip does on installing

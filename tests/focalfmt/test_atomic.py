@@ -1,7 +1,6 @@
 """After Ctrl-C, a kill or a full disk, the old file is still whole."""
 
 import errno
-import resource
 import signal
 import subprocess
 import sys
@@ -27,6 +26,7 @@ def test_an_interrupt_leaves_only_the_old_file(old):
     assert [file.read_bytes() for file in old.parent.iterdir()] == [b"old"]
 
 
+@pytest.mark.posix
 def test_a_kill_leaves_the_old_file_and_nothing_that_passes_for_a_scene(old):
     script = """
 import os, signal, sys
@@ -39,7 +39,10 @@ with replacing(sys.argv[1]) as temporary:
     assert [file.read_bytes() for file in old.parent.glob("*.fstk")] == [b"old"]
 
 
+@pytest.mark.posix
 def test_a_write_that_runs_out_of_room_names_the_file(old, platform):
+    import resource
+
     scene, before = random_scene(), resource.getrlimit(resource.RLIMIT_FSIZE)
     resource.setrlimit(resource.RLIMIT_FSIZE, (5000, before[1]))
     try:
@@ -51,6 +54,7 @@ def test_a_write_that_runs_out_of_room_names_the_file(old, platform):
     assert [file.read_bytes() for file in old.parent.iterdir()] == [b"old"]
 
 
+@pytest.mark.posix
 def test_a_link_and_the_permissions_stay(old):
     old.chmod(0o640)
     link = old.with_name("link.fstk")

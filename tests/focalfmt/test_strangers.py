@@ -139,7 +139,10 @@ def test_what_is_not_a_scene_at_all(path):
     assert refusal(path).message == "is empty"
     h5py.File(path, "w", libver="earliest").close()
     assert refusal(path).rule == "format"
-    path.unlink()
+
+
+@pytest.mark.posix
+def test_a_pipe_is_not_waited_for(path):
     os.mkfifo(path)
     assert refusal(path).rule == "signature"
 

@@ -16,6 +16,7 @@ TOUR = [
     ("convert demo/burst/garden_0[159].jpg --megapixels 0.04 -o small.fstk", ["small.fstk"]),
     ("refocus small.fstk --focus 0 --aperture 2 -o near.png", ["near.png"]),
     ("export small.fstk --sweep pull.mp4 --depth-jpeg depth.jpg", ["pull.mp4", "depth.jpg"]),
+    ("convert depth.jpg -o portrait.fstk", ["portrait.fstk"]),
     ("evaluate small.fstk demo/burst/garden_0[159].jpg", ["small-comparison.jpg"]),
     ("validate small.fstk", []),
 ]
@@ -30,6 +31,10 @@ def install_and_tour(requirement, home):
     venv.create(home / "venv", with_pip=True)
     programs = home / "venv" / "bin"
     run(programs / "pip", "install", "-q", "--disable-pip-version-check", requirement, cwd=home)
+    tour(programs, home)
+
+
+def tour(programs, home):
     for line, results in TOUR:
         run(programs / "fstk", *line.split(), cwd=home)
         for name in results:

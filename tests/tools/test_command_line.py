@@ -1,13 +1,11 @@
 """What holds for the fstk command as a whole."""
 
 import os
-import pty
 import re
 import shlex
 import signal
 import subprocess
 import sys
-import termios
 from contextlib import suppress
 from pathlib import Path
 
@@ -89,7 +87,11 @@ def test_a_name_cannot_break_the_line_or_steer_the_terminal(refused):
     assert r"two\nlines\x1b[2J.fstk" in refused("info", "two\nlines\x1b[2J.fstk")
 
 
+@pytest.mark.posix
 def test_a_terminal_gets_a_progress_bar_and_a_pipe_none(fstk, planes, tmp_path):
+    import pty
+    import termios
+
     assert fstk("export", planes, "--slices", "piped").err == ""
     screen, terminal = pty.openpty()
     termios.tcsetwinsize(terminal, (24, 80))
@@ -105,9 +107,10 @@ def test_a_terminal_gets_a_progress_bar_and_a_pipe_none(fstk, planes, tmp_path):
     assert re.search(rb"\d+%\|", shown)
 
 
-@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
-def test_a_signal_in_mid_write_leaves_the_old_file_whole(planes, tmp_path, how):
-    old = tmp_path / "old.png"
+@pytest.mark.posix
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGKILL"])
+def test_a_signal_in_mid_write_leaves_the_old_file_whole(planes, tmp_path, name):
+    old, how = tmp_path / "old.png", signal.Signals[name]
     old.write_bytes(b"an earlier picture")
     code = (
         "import os, signal, zlib; signal.signal(signal.SIGINT, signal.default_int_handler)\n"
@@ -123,6 +126,7 @@ def test_a_signal_in_mid_write_leaves_the_old_file_whole(planes, tmp_path, how):
         assert list(tmp_path.iterdir()) == [old]
 
 
+@pytest.mark.posix
 @pytest.mark.parametrize("words", ["refocus -o old.tif", "export --sweep old.mp4"])
 def test_a_full_disk_leaves_the_old_file_whole(planes, tmp_path, words):
     *words, name = words.split()

@@ -135,7 +135,7 @@ def chromium(folder):
     options = webdriver.ChromeOptions()
     options.binary_location = _program("chromium", "chromium")
     options.arguments.extend([*CHROMIUM_FLAGS.split(), "--host-resolver-rules=MAP * ~NOTFOUND"])
-    if os.geteuid() == 0:  # Chromium does not start as root otherwise
+    if os.name == "posix" and os.geteuid() == 0:  # Chromium does not start as root otherwise
         options.add_argument("--no-sandbox")
     options.add_experimental_option("prefs", {"download.default_directory": str(folder)})
     options.enable_bidi = True

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import sys
 from collections.abc import Callable, Sequence
 from importlib.util import find_spec
 from pathlib import Path
@@ -31,6 +32,8 @@ def run(
     """
     if missing := [name for module, name in _EXTRA.items() if not find_spec(module)]:
         remedy = 'in the source folder, run pip install ".[study]"'
+        if "PyMaxflow" in missing and sys.version_info >= (3, 14):
+            remedy = "it has no wheel for this Python; use 3.13, or build it: pip install PyMaxflow"
         raise InputError(f"the study needs {', '.join(missing)}: {remedy}")
     from tools.study.procedure import conduct
 
