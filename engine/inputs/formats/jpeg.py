@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 import os
-from functools import cache, partial
 from typing import IO
 
 import cv2
 import numpy as np
 from PIL.JpegImagePlugin import JpegImageFile
 
-from engine.inputs.formats.jpeg_scans import is_whole
+from engine.inputs.formats.jpeg_scans import decoded_if_whole
 from engine.inputs.source import Source, refusal
 from engine.inputs.stills import exif
-from engine.inputs.stills.pixels import from_pillow, resample
+from engine.inputs.stills.pixels import resample
 from engine.inputs.stills.profiles import profile
 from engine.inputs.stills.still import Decode, Still, check_size
 from engine.model.frames import Size
@@ -36,24 +35,18 @@ def read_jpeg(source: Source) -> list[Still]:
         check_size(source.label, image.size)
         if not _reaches_end(stream):
             raise refusal(source.label, "the JPEG is truncated; copy it again")
-        decode = _decode_inks if image.mode == "CMYK" else partial(_decode, stored=image.size)
         tags = exif.parse(image.info.get("exif"))
         named = profile("Adobe RGB") if tags.adobe_rgb else b""
         still = Still(
             source.name,
             image.size,
-            _once_whole(source, partial(decode, source)),
+            _decoder(source, image.size, inks=image.mode == "CMYK"),
             lossy=True,
             source=source,
             tags=tags,
             icc_profile=image.info.get("icc_profile") or named,
         )
     return [still]
-
-
-def decode_own(source: Source, stored: Size, size: Size) -> np.ndarray:
-    """For a JPEG that this process wrote, which needs no checks."""
-    return _decode(source, size, stored=stored)
 
 
 def tags_despite_damage(source: Source) -> exif.Tags:
@@ -65,16 +58,22 @@ def tags_despite_damage(source: Source) -> exif.Tags:
         return exif.Tags()
 
 
-def _once_whole(source: Source, decode: Decode) -> Decode:
-    """The coded data is checked on first use, when frames are decoded side by side."""
-    whole = cache(lambda: is_whole(source.read()))
+def _decoder(source: Source, stored: Size, *, inks: bool) -> Decode:
+    """The first decoding also checks the coded data. The others are OpenCV's, to the same bits."""
+    whole = False
 
-    def checked(size: Size) -> np.ndarray:
-        if not whole():
+    def decode(size: Size) -> np.ndarray:
+        nonlocal whole
+        if whole and not inks:
+            return decode_whole(source, stored, size)
+        scale = _scale_for(stored, size)
+        pixels = decoded_if_whole(source.read(), scale)
+        if pixels is None:
             raise refusal(source.label, "the JPEG is damaged, with data missing; copy it again")
-        return decode(size)
+        whole = True
+        return _resized(pixels, stored, scale, size)
 
-    return checked
+    return decode
 
 
 def _reaches_end(stream: IO[bytes]) -> bool:
@@ -92,9 +91,14 @@ def _reaches_end(stream: IO[bytes]) -> bool:
     return False
 
 
-def _decode(source: Source, size: Size, *, stored: Size) -> np.ndarray:
+def _scale_for(stored: Size, size: Size) -> int:
     room = min(stored[0] / size[0], stored[1] / size[1])
-    scale = next(s for s in SCALE_FLAGS if s == 1 or s == room or s * SPARE <= room)
+    return next(s for s in SCALE_FLAGS if s == 1 or s == room or s * SPARE <= room)
+
+
+def decode_whole(source: Source, stored: Size, size: Size) -> np.ndarray:
+    """For a JPEG of that stored size, which is known to be whole."""
+    scale = _scale_for(stored, size)
     # OpenCV frees the GIL throughout, and makes fewer copies than Pillow.
     flags = SCALE_FLAGS[scale] | cv2.IMREAD_COLOR_RGB | cv2.IMREAD_IGNORE_ORIENTATION
     pixels = _decode_in_place(source, stored, flags) if scale == 1 else None
@@ -102,6 +106,10 @@ def _decode(source: Source, size: Size, *, stored: Size) -> np.ndarray:
         pixels = cv2.imdecode(np.frombuffer(source.read(), np.uint8), flags)
     if pixels is None:
         raise refusal(source.label, "the JPEG is damaged or truncated")
+    return _resized(pixels, stored, scale, size)
+
+
+def _resized(pixels: np.ndarray, stored: Size, scale: int, size: Size) -> np.ndarray:
     if stored[0] % scale == 0 and stored[1] % scale == 0:
         return resample(pixels, size)
     return _resample_part(pixels, size, size[0] * scale / stored[0], size[1] * scale / stored[1])
@@ -127,8 +135,3 @@ def _resample_part(pixels: np.ndarray, size: Size, across: float, down: float) -
         return cv2.warpAffine(pixels, shift, size, borderMode=cv2.BORDER_REPLICATE)
     scaled = cv2.resize(pixels, None, fx=across, fy=down, interpolation=cv2.INTER_AREA)
     return np.ascontiguousarray(scaled[: size[1], : size[0]])
-
-
-def _decode_inks(source: Source, size: Size) -> np.ndarray:
-    with source.open() as stream, JpegImageFile(stream) as image:
-        return resample(from_pillow(image), size)

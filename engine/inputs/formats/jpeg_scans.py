@@ -7,7 +7,6 @@ put in front of that marker change the picture only if the decoder ran out.
 from __future__ import annotations
 
 import io
-import math
 import re
 from collections.abc import Iterator
 from itertools import pairwise
@@ -16,9 +15,12 @@ from typing import NamedTuple
 import numpy as np
 from PIL.JpegImagePlugin import JpegImageFile
 
+from engine.inputs.stills.pixels import from_pillow
+
 SCAN, END, RESTART_INTERVAL = 0xDA, 0xD9, 0xDD  # markers
 MAX_SEGMENTS = 4096  # a photo with embedded pictures has a few hundred
 BLANK = 128  # the grey of a block that got no data
+LUMA = (0.299, 0.587, 0.114)
 FILLER = bytes.fromhex("5a936cb5") * 16  # any bits that do not decode to nothing
 _MARKER = re.compile(rb"\xff[^\x00\xff\xd0-\xd7]")
 _RESTART = re.compile(rb"\xff[\xd0-\xd7]")
@@ -48,48 +50,48 @@ def segments(data: bytes) -> Iterator[Segment]:
         yield Segment(marker, start, at)
 
 
-def is_whole(data: bytes) -> bool:
-    try:
-        return _lasts_to_each_marker(data)
-    except OSError:  # a cut has left bytes that read as a marker
-        return False
-
-
-def _lasts_to_each_marker(data: bytes) -> bool:
+def decoded_if_whole(data: bytes, reduction: int) -> np.ndarray | None:
+    """RGB, reduced 1, 2, 4 or 8 times. Checking a sound picture mostly costs nothing more."""
     found = list(segments(data))
     scans = [segment for segment in found if segment.marker == SCAN]
     if not scans or found[-1].marker != END:
-        return False
-    restarts = [m for scan in scans for m in _RESTART.finditer(data, scan.start, scan.end)]
-    if len(scans) == 1:
-        intervals = [data[s.start : s.end] for s in found if s.marker == RESTART_INTERVAL]
-        ends = _interval_ends(data, int.from_bytes(intervals[-1]) if intervals else 0)
-        if len(ends) > len(restarts) + 1:
-            return False
-        if not (ends == BLANK).all(axis=(1, 2)).any():  # which spares most pictures two decodings
-            return True
-    cuts = sorted([0, len(data), *(s.end for s in scans), *(m.start() for m in restarts)])
-    filled = FILLER.join(data[start:stop] for start, stop in pairwise(cuts))
-    return np.array_equal(_decoded(data, "RGB", 2), _decoded(filled, "RGB", 2))
+        return None
+    restarts = [m.start() for s in scans for m in _RESTART.finditer(data, s.start, s.end)]
+    try:
+        pixels = _decoded(data, reduction)
+        if len(scans) == 1:
+            said = [data[s.start : s.end] for s in found if s.marker == RESTART_INTERVAL]
+            blank = _ends_blank(data, pixels, reduction, int.from_bytes(said[-1]) if said else 0)
+            if len(blank) > len(restarts) + 1:
+                return None
+            if not blank.any():
+                return pixels
+        cuts = sorted([0, len(data), *restarts, *(scan.end for scan in scans)])
+        filled = FILLER.join(data[start:stop] for start, stop in pairwise(cuts))
+        fine = min(reduction, 2)  # a progressive scan may hold only fine detail
+        plain = pixels if fine == reduction else _decoded(data, fine)
+        return pixels if np.array_equal(plain, _decoded(filled, fine)) else None
+    except OSError:  # a cut has left bytes that read as a marker
+        return None
 
 
-def _interval_ends(data: bytes, interval: int) -> np.ndarray:
-    """(intervals, rows, columns): the luma of the blocks in the last unit before each marker."""
+def _ends_blank(data: bytes, pixels: np.ndarray, reduction: int, interval: int) -> np.ndarray:
+    """For the last unit of blocks before each marker, whether it may have got no data."""
     with JpegImageFile(io.BytesIO(data)) as image:
-        _, across, down, _ = image.layer[0] if len(image.layer) > 1 else (0, 1, 1, 0)
-        columns, rows = (math.ceil(side / 8) for side in image.size)
-        tiny = min(image.size) < 8  # which Pillow would not reduce that far
-    blocks = np.atleast_3d(_decoded(data, "L", 1 if tiny else 8))[..., 0]
-    blocks = blocks[::8, ::8] if tiny else blocks
-    blocks = np.pad(blocks, ((0, -rows % down), (0, -columns % across)), constant_values=BLANK)
-    rows_of_units = blocks.reshape(-1, down, blocks.shape[1] // across, across).swapaxes(1, 2)
-    units = rows_of_units.reshape(-1, down, across)
-    step = interval or len(units)
-    return units[np.minimum(np.arange(0, len(units), step) + step, len(units)) - 1]
+        factors = [layer[1:3] for layer in image.layer] if len(image.layer) > 1 else [(1, 1)]
+    side = 8 * np.max(factors, axis=0)[::-1] // reduction  # rows and columns of a unit
+    down, across = -(-np.array(pixels.shape[:2]) // side)
+    step = interval or down * across
+    last = np.minimum(np.arange(0, down * across, step) + step, down * across) - 1
+    corners = np.stack(np.divmod(last, across), axis=1) * side
+    middles = np.minimum(corners + side // 2, np.array(pixels.shape[:2]) - 1)
+    seen = pixels[middles[:, 0], middles[:, 1]]
+    rim = (middles == corners).any(axis=1)  # where the next unit's colour is blended in
+    return (seen == BLANK).all(axis=1) | (rim & (abs(seen @ LUMA - BLANK) < 1))
 
 
-def _decoded(data: bytes, mode: str, reduction: int) -> np.ndarray:
+def _decoded(data: bytes, reduction: int) -> np.ndarray:
     """By Pillow, which unlike OpenCV keeps libjpeg's complaints off stderr."""
     with JpegImageFile(io.BytesIO(data)) as image:
-        image.draft(mode, (max(1, image.width // reduction), max(1, image.height // reduction)))
-        return np.asarray(image)
+        image.draft(None, (image.width // reduction, image.height // reduction))
+        return from_pillow(image)

@@ -19,7 +19,7 @@ import cv2
 import numpy as np
 
 from engine.inputs.distinct import distinct_frames, sharpness
-from engine.inputs.formats.jpeg import decode_own
+from engine.inputs.formats.jpeg import decode_whole
 from engine.inputs.formats.video_header import PLAIN, Swapped, VideoHeader, read_header
 from engine.inputs.source import Poll, Source, refusal, silence_opencv
 from engine.inputs.stills.pixels import turn
@@ -73,7 +73,7 @@ def read_video(source: Source, notify: Notify, poll: Poll) -> list[Still]:
                 pixels = _as_shown(video.retrieve()[1], header)
                 copy = cv2.imencode(".jpg", pixels, COPY_SETTINGS)[1].tobytes()
                 size = pixels.shape[1], pixels.shape[0]
-                decode = partial(decode_own, spool.add(source.label, copy), size)
+                decode = partial(decode_whole, spool.add(source.label, copy), size)
                 name, coding = f"{source.name} frame {number + 1}", header.hdr or Coding()
                 stills.append(Still(name, size, decode, lossy=True, coding=coding))
     return stills

@@ -66,6 +66,14 @@ def test_kind_of_pixel(frames, save, likeness, mode, compression):
     assert likeness(folder, [np.asarray(image.convert("RGB")) for image in images]) > least
 
 
+@pytest.mark.parametrize("subsampling", [0, 1, 2])
+@pytest.mark.parametrize("size", [(157, 109), (50, 35), (26, 18), (10, 7)])
+def test_a_jpeg_s_first_load_is_like_the_later_ones(frames, save, subsampling, size):
+    folder = save(".jpg", [frame[:109, :157] for frame in frames[:2]], subsampling=subsampling)
+    frame = open_burst(folder).frames[0]
+    assert np.array_equal(frame.load(size), frame.load(size))
+
+
 def test_grey_jpeg(frames, save, likeness):
     assert likeness(save(".jpg", [f[..., 1] for f in frames], quality=98), grey(frames)) > 40
 
