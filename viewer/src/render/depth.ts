@@ -2,7 +2,7 @@
 
 import { clamp, interpolate, type Pixels } from "../plane";
 import type { Scene } from "../scene";
-import { depthSpan, visibleDepth } from "./choose";
+import { visibleOf } from "./visible";
 
 /** Red, green and blue from near to far: pale yellow, through red, to near black. */
 const RAMP = [
@@ -12,8 +12,8 @@ const RAMP = [
 ];
 
 export function depthPicture(scene: Scene): Pixels {
-  const { width, height, data: depth } = visibleDepth(scene);
-  const [near, far] = depthSpan(scene);
+  const { width, height, most: depth, span } = visibleOf(scene);
+  const [near, far] = span;
   const data = new Uint8Array(3 * depth.length);
   depth.forEach((slice, pixel) => {
     const stop = clamp((slice - near) / Math.max(far - near, 1), 0, 1) * (RAMP[0].length - 1);

@@ -3,7 +3,7 @@
 import { withProfile } from "../jpeg";
 import { clamp, type Pixels, resized, within } from "../plane";
 import type { Scene, View } from "../scene";
-import { autoAperture, depthAt } from "./choose";
+import { autoAperture, depthAt, subjectOf } from "./choose";
 import { AS_STORED, type Colour, colourOf } from "./colour";
 import { depthPicture } from "./depth";
 import { drawPixels, drawView } from "./draw";
@@ -43,11 +43,10 @@ export class Refocuser {
     return autoAperture(this.scene);
   }
 
-  /** The file's stored view, or else the middle of the picture at the automatic aperture. */
+  /** The file's stored view, or else its likely subject at the automatic aperture. */
   openingView(): View {
-    const { view, width, height } = this.scene;
-    if (view) return view;
-    const focus = this.focusAt(width / 2, height / 2);
+    if (this.scene.view) return this.scene.view;
+    const focus = this.focusAt(...subjectOf(this.scene));
     return { focus: [[focus, focus]], aperture: this.autoAperture };
   }
 
