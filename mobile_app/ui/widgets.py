@@ -174,7 +174,7 @@ class Toggle(Tappable):
         paint.icon(self._icon, top.centre, ink)
         self._caption.disabled_color = theme.TRACK
         self._caption.color = theme.ACCENT if self._on else theme.MUTED
-        self.put(self._caption, caption)
+        self.put(self._caption, caption.inset(-dp(4), 0))
 
 
 class Notice(Panel):
