@@ -8,7 +8,7 @@ version.regex = \nversion = "(.*)"
 version.filename = pyproject.toml
 
 source.dir = build/android/app
-source.include_exts = py,onnx,html
+source.include_exts = py,onnx,html,js
 icon.filename = build/android/icon.png
 presplash.filename = build/android/icon.png
 android.presplash_color = #000000
@@ -32,6 +32,8 @@ android.manifest.intent_filters = mobile_app/android/manifest/intent_filters.xml
 android.extra_manifest_xml = mobile_app/android/manifest/features.xml
 p4a.hook = mobile_app/android/manifest/hook.py
 
+# The workflow overrides this, once whoever starts it has accepted the licence.
+android.accept_sdk_license = False
 android.archs = arm64-v8a
 android.api = 36
 android.minapi = 26

@@ -9,13 +9,14 @@ from __future__ import annotations
 import shutil
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 from PIL import Image, ImageDraw, ImageFilter
 
 ROOT = Path(__file__).parents[2]
 PACKAGES = ("focalfmt", "engine", "mobile_app")
-SUFFIXES = (".py", ".onnx", ".html")
+SUFFIXES = (".py", ".onnx", ".html", ".js")
 # Of these folders, only the named Python files run on a phone. The others build things.
 ONLY = {"engine/graphs": ("__init__.py",), "mobile_app/android": ("__init__.py", "bridge.py")}
 ICON_SIDE = 512  # pixels
@@ -31,6 +32,7 @@ def gather(folder: Path) -> None:
                 (app / name).parent.mkdir(parents=True, exist_ok=True)
                 shutil.copyfile(file, app / name)
     shutil.copyfile(Path(__file__).with_name("main.py"), app / "main.py")
+    _describe(app)
     _icon().save(folder / "icon.png")
 
 
@@ -45,6 +47,14 @@ def _runs_on_a_phone(name: Path) -> bool:
         if name.is_relative_to(folder) and name.suffix == ".py":
             return name.relative_to(folder).as_posix() in wanted
     return name.suffix in SUFFIXES
+
+
+def _describe(app: Path) -> None:
+    """What pip would leave beside the code, so that the doctor can name its version."""
+    version = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["version"]
+    (app / f"focalfmt-{version}.dist-info").mkdir()
+    fields = f"Metadata-Version: 2.1\nName: focalfmt\nVersion: {version}\n"
+    (app / f"focalfmt-{version}.dist-info" / "METADATA").write_text(fields, "utf-8")
 
 
 def _icon() -> Image.Image:

@@ -6,7 +6,7 @@ import re
 import runpy
 import sys
 import tomllib
-from importlib.metadata import requires
+from importlib.metadata import distributions, requires
 from xml.etree import ElementTree
 
 import pytest
@@ -95,6 +95,7 @@ def test_the_spec_names_files_that_exist_and_the_projects_version(checkout, app)
     project = (ROOT / SPEC["version.filename"]).read_text()
     version = tomllib.loads(project)["project"]["version"]
     assert re.search(SPEC["version.regex"], project)[1] == version
+    assert [each.version for each in distributions(name="focalfmt", path=[str(app)])] == [version]
 
 
 def test_the_build_is_pinned_and_needs_no_androidx():
