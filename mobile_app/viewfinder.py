@@ -17,7 +17,7 @@ from mobile_app.library import Library
 from mobile_app.settings import Settings
 from mobile_app.shots import Shot
 
-_ONE_CAMERA = threading.Lock()  # a new viewfinder waits until the last has let go of the device
+ONE_CAMERA = threading.Lock()  # whoever wants the device waits until the last has let go of it
 
 
 @dataclass(frozen=True)
@@ -26,14 +26,14 @@ class Events:
 
     opened: Callable[[cameras.Camera], None]
     frame: Callable[[np.ndarray], None]
-    progress: Callable[[float], None]
+    progress: Callable[[str, float], None]  # the stage, and the share of the slices that is shot
     swept: Callable[[Shot | None, Exception | None], None]  # what was kept, and what went wrong
     failed: Callable[[Exception], None]  # the camera is closed
 
 
 def wait_until_closed() -> None:
     """Wait for closed viewfinders to finish their sweep and let go of the camera."""
-    with _ONE_CAMERA:
+    with ONE_CAMERA:
         pass
 
 
@@ -64,7 +64,7 @@ class Viewfinder:
         try:
             if may_ask and self._kind == "android":
                 bridge.request_camera_permission()  # if it is refused, opening says so
-            with _ONE_CAMERA:
+            with ONE_CAMERA:
                 if self._closed:
                     return
                 with cameras.open_camera(self._kind, size=size) as camera:
@@ -92,7 +92,7 @@ class Viewfinder:
                     camera,
                     shot.folder,
                     settings.slices,
-                    progress=lambda _, fraction: self._events.progress(fraction),
+                    progress=self._events.progress,
                     cancel=lambda: self._cancelled,
                     show=self._events.frame,
                 )

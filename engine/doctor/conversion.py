@@ -9,7 +9,7 @@ from pathlib import Path
 
 from engine.doctor.findings import Finding
 
-SIZE, SLICES = (192, 128), 5
+SIZE, SLICES = (144, 96), 5
 # Both tell a broken platform from a sound one. They are no measure of quality.
 SAME_DEPTH = 0.6  # correlation with the true depth
 SAME_PICTURE = 35  # dB between the graphs' view and NumPy's
@@ -43,7 +43,7 @@ def convert(scratch: Path | None) -> Iterator[Finding]:
         f"{SLICES} frames of {SIZE[0]} x {SIZE[1]} in {seconds:.1f} s, "
         f"depth matches the truth by {match:.2f}",
     )
-    agreement = cv2.PSNR(Refocuser(scene).render(1, 2), reference.render(scene, 1, 2))
+    agreement = cv2.PSNR(Refocuser(scene).render(1, 1), reference.render(scene, 1, 1))
     yield Finding(
         "refocusing",
         "ok" if agreement >= SAME_PICTURE else "FAILED",

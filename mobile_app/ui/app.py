@@ -24,6 +24,7 @@ from mobile_app.retouching import Easel, Retouching
 from mobile_app.ui import theme
 from mobile_app.ui.brush_screen import BrushScreen
 from mobile_app.ui.capture_screen import CaptureScreen
+from mobile_app.ui.doctor_screen import DoctorScreen
 from mobile_app.ui.errands import Errands
 from mobile_app.ui.file_actions import FileActions
 from mobile_app.ui.library_screen import LibraryScreen
@@ -125,6 +126,9 @@ class CameraApp(App):
                 kind,
             )
         )
+
+    def show_doctor(self) -> None:
+        self.shell.show(DoctorScreen(self, self.errands, self.library))
 
     def show_job(self, job: Job, cover: Texture | None = None, camera: str | None = None) -> None:
         self.shell.show(ProgressScreen(self, self.darkroom, job, cover, camera))

@@ -14,7 +14,7 @@ from mobile_app import wording
 from mobile_app.box import Box
 from mobile_app.darkroom import Darkroom, Job
 from mobile_app.library import Library
-from mobile_app.settings import MEGAPIXELS, SLICES
+from mobile_app.settings import MEGAPIXELS, SLICES, USUAL_SLICES
 from mobile_app.shots import Shot
 from mobile_app.ui import paint, theme
 from mobile_app.ui.errands import Errands
@@ -110,7 +110,7 @@ class CaptureScreen(Screen):
         self._stepper = Stepper(self._step)
         self._meter = SweepMeter()
         self._latest = LatestShot(library, errands, navigator.show_library)
-        self._step(0)
+        self._show_slices()
 
     @property
     def toast_room(self) -> Box:
@@ -188,16 +188,22 @@ class CaptureScreen(Screen):
             self._viewfinder.shoot(self._preferences.settings)
             self._show_sweep(0.0)
 
-    def _show_sweep(self, fraction: float | None) -> None:
+    def _show_sweep(self, fraction: float | None, scouting: bool = False) -> None:
         self._shutter.show(fraction)
-        self._meter.show(fraction or 0, self._preferences.settings.slices)
+        self._meter.show(fraction or 0, self._preferences.settings.slices or USUAL_SLICES, scouting)
         self.refresh()
 
     def _step(self, steps: int) -> None:
-        index = SLICES.index(self._preferences.settings.slices) + steps
-        if steps:
-            self._preferences.choose(slices=SLICES[index])
-        self._stepper.show(SLICES[index], index > 0, index < len(SLICES) - 1)
+        index = SLICES.index(self._preferences.settings.slices or USUAL_SLICES)
+        self._choose_slices(SLICES[index + steps])
+
+    def _choose_slices(self, slices: int | None) -> None:
+        self._preferences.choose(slices=slices)
+        self._show_slices()
+
+    def _show_slices(self) -> None:
+        slices = self._preferences.settings.slices
+        self._stepper.show(slices, slices != SLICES[0], slices != SLICES[-1])
 
     def _show_settings(self) -> None:
         def resize(megapixels: int | None) -> None:
@@ -209,10 +215,13 @@ class CaptureScreen(Screen):
 
         kinds = {_CAMERA_NAMES.get(kind, kind): kind for kind in self._preferences.cameras}
         sizes = {f"{each} MP" if each else "Full": each for each in MEGAPIXELS}
+        slices = self._preferences.settings.slices
+        counts = {"Automatic": None, "Fixed": slices or USUAL_SLICES}
         self._navigator.ask(
             Choices(
                 "Settings",
                 Choice("Camera", kinds, self._kind, switch),
+                Choice("Number of slices", counts, slices, self._choose_slices),
                 Choice(
                     "Largest picture size", sizes, self._preferences.settings.megapixels, resize
                 ),
@@ -231,8 +240,8 @@ class CaptureScreen(Screen):
             self._shutter.disabled = False
 
     @mainthread
-    def _progressed(self, fraction: float) -> None:
-        self._show_sweep(fraction)
+    def _progressed(self, stage: str, fraction: float) -> None:
+        self._show_sweep(fraction, scouting=stage == "scouting")
 
     @mainthread
     def _swept(self, shot: Shot | None, error: Exception | None) -> None:
@@ -251,6 +260,8 @@ class CaptureScreen(Screen):
         buttons = [Pill.primary("Import a burst", self._choose_import)]
         if not isinstance(error, cameras.FixedFocus):
             buttons.append(Pill("Try again", partial(self._use, self._kind)))
+        if not isinstance(error, cameras.PermissionRefused):
+            buttons.append(Pill("Check device", self._navigator.show_doctor))
         heading = _HEADINGS.get(type(error), "The camera does not answer")
         self._problem = Notice("camera", heading, wording.explain(error), *buttons)
         self._shutter.disabled = True

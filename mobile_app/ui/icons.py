@@ -106,6 +106,7 @@ _STROKES: dict[str, list[Stroke]] = {
         _line(3, 12.3, 12, 17, 21, 12.3),
         _line(3, 16.3, 12, 21, 21, 16.3),
     ],
+    "pulse": [_line(3, 12, 7.5, 12, 10, 5.5, 14, 18.5, 16.5, 12, 21, 12)],
     "reticle": _CORNERS,
     **{f"{sides} blades": [_polygon(sides)] for sides in range(5, 10)},
     "tilt": [_line(2.5, 18, 8, 6, 21.5, 6, 16, 18, 2.5, 18), _line(12, 12)],

@@ -54,6 +54,7 @@ class LibraryScreen(Screen):
         self._title = Text("Library", 26, align="left", bold=True)
         self._import = Pill("Import", files.choose_import, icon="plus", ground=theme.SURFACE)
         self._camera = Pill.primary("Camera", navigator.show_camera, "camera")
+        self._doctor = IconButton("Check this device", "pulse", navigator.show_doctor, theme.MUTED)
         self._grid = Grid(Tile)
         self._welcome = Notice(
             "iris",
@@ -122,6 +123,8 @@ class LibraryScreen(Screen):
             self.put(self._welcome, rest.cut("bottom", dp(24))[1])
         spot, bar = bar.cut("right", self._import.natural_width())
         self.put(self._import, spot)
+        spot, bar = bar.cut("right", dp(theme.TARGET))
+        self.put(self._doctor, spot)
         self.put(self._title, bar)
 
     def thumbnail(self, entry: Entry) -> Texture | None:

@@ -20,6 +20,8 @@ class Navigator(Protocol):
 
     def show_camera(self, kind: str | None = None) -> None: ...
 
+    def show_doctor(self) -> None: ...
+
     def show_job(self, job: Job, cover: Texture | None = None, camera: str | None = None) -> None:
         """`camera` is the one that has just taken the shot, and `cover` its last frame."""
 

@@ -46,8 +46,8 @@ class Stepper(Panel):
         self._more = IconButton("More slices", "plus", lambda: step(1))
         self._count, self._unit = Text("", 17, bold=True), Text("slices", theme.SMALL, theme.MUTED)
 
-    def show(self, slices: int, may_fall: bool, may_rise: bool) -> None:
-        self._count.text = str(slices)
+    def show(self, slices: int | None, may_fall: bool, may_rise: bool) -> None:
+        self._count.text = str(slices or "Auto")
         self._fewer.disabled, self._more.disabled = not may_fall, not may_rise
 
     def arrange(self) -> None:
@@ -63,15 +63,16 @@ class Stepper(Panel):
 
 
 class SweepMeter(Panel):
-    """One tick for each slice, lit from near to far as they are shot."""
+    """Ticks that are lit from near to far as the slices are shot."""
 
     def __init__(self) -> None:
         super().__init__()
         self._fraction, self._slices = 0.0, 1
         self._hint = Text("Hold still", theme.SMALL, theme.ACCENT, bold=True)
 
-    def show(self, fraction: float, slices: int) -> None:
+    def show(self, fraction: float, slices: int, scouting: bool) -> None:
         self._fraction, self._slices = fraction, slices
+        self._hint.text = "Measuring" if scouting else "Hold still"
         self.refresh()
 
     def arrange(self) -> None:

@@ -62,7 +62,7 @@ def test_wrong_numbers_fail_though_nothing_is_raised(monkeypatch, tmp_path):
         return replace(scene, depth=scene.depth[::-1].copy())
 
     monkeypatch.setattr(pipeline, "convert", mirrored)
-    monkeypatch.setattr(Refocuser, "render", lambda self, focus, _: render(self, focus, 1))
+    monkeypatch.setattr(Refocuser, "render", lambda self, focus, _: render(self, focus, 0.5))
     assert verdicts(conversion.convert(tmp_path)) == {
         "conversion": "FAILED",
         "refocusing": "FAILED",

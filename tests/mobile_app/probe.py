@@ -67,6 +67,11 @@ def bad_cameras():
     cameras.open_camera = refuse
 
 
+def no_cameras():
+    """The doctor would try those of the machine that runs the tests."""
+    cameras.kinds.camera_listers = list
+
+
 def android():
     """Android's dialogs, as files in the home folder. The camera is refused the first time."""
     home, open_camera, answers = Path.home(), cameras.open_camera, []
@@ -92,7 +97,8 @@ def android():
 
 
 TROUBLES = {
-    each.__name__: each for each in (stall_conversion, stall_sweep, full_disk, bad_cameras, android)
+    each.__name__: each
+    for each in (stall_conversion, stall_sweep, full_disk, bad_cameras, no_cameras, android)
 }
 
 
