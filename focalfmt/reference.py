@@ -47,8 +47,9 @@ def render(
     picture, matte = pixels / white, scene.dual.matte if scene.dual else None
 
     surfaces = _surfaces(scene, picture, "bokeh" not in without)
+    sharp = _flattened(scene, surfaces)
     front, back = surfaces = [_adjusted(own, kernels, highlights, tilt) for own in surfaces]
-    sharp = _encode(scene, np.sum([s.radiance * s.seen[..., None] for s in surfaces], axis=0))
+    glow = _flattened(scene, surfaces) - sharp
     if matte or iris:
         surfaces = _with_lamps(surfaces)
     light, clear = _layers(surfaces, kernels, ranges, aperture, "occlusion" not in without)
@@ -59,11 +60,11 @@ def render(
         sides[0] = np.where(dual, front.depth, np.inf)
         sides[1] = np.where(back.hidden < 1, back.depth, np.inf)
     near, far = aperture * _nearest_radii(np.array(sides), kernels, ranges)[..., None]
-    drawn = Drawn(_encode(scene, light), sharp, clear[..., None], near, far)
+    glow *= clear[..., None] * np.exp(-0.95 * np.minimum(near, far) ** 2)
+    drawn = Drawn(_encode(scene, light) - glow, sharp, clear[..., None], near, far)
 
     if picture.shape == sharp.shape:
-        kept = drawn.clear * np.exp(-0.95 * drawn.radius**2) * (highlights != 1)
-        view = drawn.view + kept * (picture - sharp)
+        view = drawn.view
     elif matte:
         cover, (stored, listed) = back.hidden[..., None], matte.dense(pixels.shape[:2])
         behind = np.where(cover > 0, _dual_colour(scene), sharp)
@@ -98,21 +99,28 @@ def _surfaces(scene: Scene, picture: np.ndarray, bokeh: bool) -> list[Surface]:
     radiance = _decode(scene, resample(picture, grid, area=True)) * factors
     if scene.dual is None:
         return [Surface(radiance, scene.depth, seen, none) for seen in (1 - none, none)]
+    mean = resample(_decode(scene, picture), grid, area=True)
     if scene.dual.matte:
-        plain = (factors == 1).all(2)
-        radiance[plain] = resample(_decode(scene, picture), grid, area=True)[plain]
+        radiance = np.where((factors == 1).all(2, keepdims=True), mean, radiance)
     cover, behind, _ = scene.dual.dense(grid)
-    back = _decode(scene, _dual_colour(scene))
+    back = coded = _decode(scene, _dual_colour(scene))
     if scene.dual.highlights and bokeh:
         back = back * scene.dual.highlights.factors(grid)
     dual = cover > 0
     share = np.where(dual, cover / 255, 1)
     front = back + (radiance - back) / share[..., None]
+    if scene.dual.matte:
+        before_lamp = dual & (back > coded).any(2)
+        front[before_lamp] = np.clip(coded + (mean - coded) / share[..., None], 0, 1)[before_lamp]
     behind = np.where(dual, np.maximum(behind, scene.depth), scene.depth)
     return [
         Surface(front, scene.depth, share, none),
         Surface(back, behind, 1 - share, share * dual),
     ]
+
+
+def _flattened(scene: Scene, surfaces: list[Surface]) -> np.ndarray:
+    return _encode(scene, np.sum([s.radiance * s.seen[..., None] for s in surfaces], axis=0))
 
 
 def _adjusted(surface: Surface, kernels: Kernels, gain: float, tilt: Tilt | None) -> Surface:

@@ -110,9 +110,9 @@ def blur_layers(**given: Tensor) -> tuple[Tensor, ...]:
     swap_rows="int64: halves",
     swap_columns="int64: halves",
 )
-def blur_odd_layers(**given: Tensor) -> Tensor:
+def blur_odd_layers(**given: Tensor) -> tuple[Tensor, ...]:
     """As `blur_layers`, for kernels that are not symmetric about their centre."""
-    return _layered(given, odd=True)[0]
+    return _layered(given, odd=True)
 
 
 def _layered(given: dict[str, Tensor], *, odd: bool) -> tuple[Tensor, ...]:

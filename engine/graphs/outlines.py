@@ -1,40 +1,79 @@
-"""Enlarge a block of a view, and give each side of an outline its own detail back.
+"""Enlarge part of a view, and give each side of an outline its own detail back.
 
-The names follow "Outlines" in spec/FORMAT.md. Planes of the grid have the axes (c, rows, columns),
-and `down` and `across` enlarge them. The picture's block has a margin of its own.
+They follow "Outlines" in spec/FORMAT.md. Planes of the grid have the axes (c, rows, columns), and
+those of the picture (c, tall, wide). `near` and `far` are the squares of the two sides' radii.
 """
 
 from __future__ import annotations
 
 from engine.graphs import OUTLINE_MARGIN
-from engine.graphs.trace import FLOAT, UINT8, UINT16, Tensor, graph, op
+from engine.graphs.pictures import widened
+from engine.graphs.trace import FLOAT, Tensor, graph, op
 
 _INNER = slice(OUTLINE_MARGIN, -OUTLINE_MARGIN)
 _ENLARGE = {"down": "tall rows", "across": "columns wide"}
-_DETAIL = {
-    "view": "3 rows columns",
-    "clear": "1 rows columns",
-    "base": "3 rows columns",
-    "sharp": "3 tall wide",
-    "scale": "",  # the view's width over the grid's
+_VIEW = {
+    "view": "3 rows columns",  # V
+    "clear": "1 rows columns",  # O
+    "back": "3 rows columns",  # Q
+    "scale": "",  # s
     "white": "",
-    **_ENLARGE,
 }
+_SIDES = {
+    "near": "1 rows columns",
+    "far": "1 rows columns",
+    "cover": "1 rows columns",  # c
+    "behind": "3 rows columns",  # G
+    "step": "3 rows columns",  # Δ
+    "halo": "1 rows columns",
+}
+
+
+def _around(planes: Tensor) -> Tensor:
+    padded = op("Pad", planes, [0, 1, 1, 0, 1, 1])
+    tall = padded[:, :-2] + padded[:, 1:-1] + padded[:, 2:]
+    return tall[:, :, :-2] + tall[:, :, 1:-1] + tall[:, :, 2:]
+
+
+def _unmixed(light: Tensor, share: Tensor, otherwise: Tensor) -> Tensor:
+    light, weight = light * share, share * share
+    mean = (_around(light) + otherwise * 0.001) * (0.02 / (_around(weight) + 0.001))
+    return (light + mean) / (weight + 0.02)
+
+
+@graph(base="3 rows columns", cover="1 rows columns", behind="3 rows columns", white="")
+def outline_sides(base: Tensor, cover: Tensor, behind: Tensor, white: Tensor) -> tuple[Tensor, ...]:
+    """What no view changes: Δ, Q and the halo."""
+    step = _unmixed(base - (1 - cover) * behind, cover, base) - behind
+    halo = (abs(step).sum(0) / (white * 0.9)).clip(0.0, 1.0) * op("Sign", cover)
+    return step, base - cover * step, halo
+
+
+def _shown(given: dict[str, Tensor]) -> Tensor:
+    """The factor of g that tells how much detail shows through blurred near layers."""
+
+    def grey(codes: Tensor) -> Tensor:
+        return codes[:1] * 0.299 + codes[1:2] * 0.587 + codes[2:] * 0.114 + given["white"] * 0.04
+
+    dim = (1 - grey(given["back"]) / grey(given["view"])).clip(0.0, 1.0)
+    return given["clear"] * (1 - (1 - given["clear"]) * dim * 2).clip(0.0, 1.0)
+
+
+def _fading(square: Tensor) -> Tensor:
+    return (square * square * -(1.4**-4)).exp()
+
+
+def _sides(given: dict[str, Tensor], square: Tensor, kept: Tensor) -> tuple[Tensor, Tensor, Tensor]:
+    """K_near, K_far and E, from g."""
+    cover, behind, step = given["cover"], given["behind"], given["step"]
+    seen = _unmixed(given["view"] - cover * (behind + step), 1 - cover, behind)
+    near, far = (((square - given[own]) * (given["scale"] * 0.4)).exp() for own in ("near", "far"))
+    edge = kept * near * (step + (1 - far) * (behind - seen))
+    return kept * near, kept * far * (1 - (1 - near) * given["halo"]), edge
 
 
 def _enlarged(given: dict[str, Tensor], planes: Tensor) -> Tensor:
     return given["down"] @ (planes @ given["across"])
-
-
-def _grey(codes: Tensor) -> Tensor:
-    return (codes * [[[0.299]], [[0.587]], [[0.114]]]).sum(0)
-
-
-def _kept(given: dict[str, Tensor], square: Tensor, far: Tensor) -> Tensor:
-    """g: how much of the sharper side's detail shows, where `square` is that of its radius."""
-    dark, clear = given["white"] * 0.04, given["clear"]
-    dim = (1 - (_grey(far) + dark) / (_grey(given["view"]) + dark)).clip(0.0, 1.0)
-    return clear * (square * square * -(1.4**-4)).exp() * (1 - (1 - clear) * dim * 2).clip(0.0, 1.0)
 
 
 def _binomial(planes: Tensor, step: int) -> Tensor:
@@ -47,6 +86,7 @@ def _binomial(planes: Tensor, step: int) -> Tensor:
 
 
 def _blurred(given: dict[str, Tensor], detail: Tensor, square: Tensor) -> Tensor:
+    """Less the block's margin."""
     variance = square * (given["scale"] * given["scale"] * 0.25)
     first, second = (variance * 2).clip(0.0, 1.0), (variance * 0.5 - 0.25).clip(0.0, 1.0)
     inner = {"down": given["down"][_INNER], "across": given["across"][:, _INNER]}
@@ -58,82 +98,68 @@ def _blurred(given: dict[str, Tensor], detail: Tensor, square: Tensor) -> Tensor
     )
 
 
-@graph(**_DETAIL, square="1 rows columns")
-def surface_detail(**given: Tensor) -> Tensor:
-    """What `outline_detail` comes to in a block with no outline."""
-    kept = _enlarged(given, _kept(given, given["square"], given["base"]))
-    detail = kept * (given["sharp"] - _enlarged(given, given["base"]))
-    return _blurred(given, detail, given["square"])
-
-
-def _unmixed(light: Tensor, share: Tensor, otherwise: Tensor) -> Tensor:
-    def around(planes: Tensor) -> Tensor:
-        padded = op("Pad", planes, [0, 1, 1, 0, 1, 1])
-        tall = padded[:, :-2] + padded[:, 1:-1] + padded[:, 2:]
-        return tall[:, :, :-2] + tall[:, :, 1:-1] + tall[:, :, 2:]
-
-    light, weight = light * share, share * share
-    mean = (around(light) + otherwise * 0.001) / (around(weight) + 0.001)
-    return (light + mean * 0.02) / (weight + 0.02)
-
-
-@graph(
-    **_DETAIL,
-    near="1 rows columns",
-    far="1 rows columns",
-    cover="1 rows columns",
-    behind="3 rows columns",
-    matte="uint8: 2 tall wide",
-)
+@graph(**_VIEW, **_SIDES, **_ENLARGE, sharp="3 tall wide", matte="uint8: 2 tall wide")
 def outline_detail(**given: Tensor) -> Tensor:
-    """The detail to add to the enlarged view. `near` and `far` are the squares of the two sides'
-    radii. `matte` is the stored share, and the share of the pixel for which none is stored."""
-    cover, behind, base = given["cover"], given["behind"], given["base"]
-    front = _unmixed(base - (1 - cover) * behind, cover, base)
-    seen = _unmixed(given["view"] - cover * front, 1 - cover, behind)
-    step = front - behind
-    back = base - cover * step
+    """The detail to add to the enlarged view.
 
-    square = op("Min", given["near"], given["far"])
-    kept = _kept(given, square, back)
-    near, far = (
-        ((square - given[side]) * (given["scale"] * 0.4)).exp() for side in ("near", "far")
-    )
-    halo = (abs(step).sum(0) / (given["white"] * 0.9)).clip(0.0, 1.0) * op("Sign", cover)
-    near_kept, far_kept = kept * near, kept * far * (1 - (1 - near) * halo)
-    edge = near_kept * (step + (1 - far) * (behind - seen))
+    `matte` is the stored share, and the share of the pixel for which none is stored.
+    """
 
     def up(planes: Tensor) -> Tensor:
         return _enlarged(given, planes)
 
+    square, cover = op("Min", given["near"], given["far"]), given["cover"]
+    near, far, edge = _sides(given, square, _shown(given) * _fading(square))
     matte = given["matte"].cast(FLOAT) * (1 / 255)
     alpha = matte[:1] + matte[1:] * up(cover)
-    keep = up(far_kept) + (alpha * 4).clip(0.0, 1.0) * up(near_kept - far_kept)
-    texture = given["sharp"] - up(back) - alpha * up(step)
+    keep = up(far) + (alpha * 4).clip(0.0, 1.0) * up(near - far)
+    texture = given["sharp"] - up(given["back"]) - alpha * up(given["step"])
     return _blurred(given, keep * texture + alpha * up(edge) - up(cover * edge), square)
 
 
-_FINISH = {
-    "view": "3 rows columns",
-    "grain": "1 rows columns",
-    "noise": "1 tall wide",
-    "detail": "c any_tall any_wide",
+@graph(**_VIEW, **_ENLARGE, sharp="3 tall wide", base="3 rows columns", square="1 rows columns")
+def surface_detail(**given: Tensor) -> Tensor:
+    """What `outline_detail` comes to where both sides are blurred alike."""
+    kept = _enlarged(given, _shown(given) * _fading(given["square"]))
+    detail = kept * (given["sharp"] - _enlarged(given, given["base"]))
+    return _blurred(given, detail, given["square"])
+
+
+@graph(
+    view="3 rows columns",
+    grain="1 rows columns",
+    noise="1 any_tall any_wide",
+    detail="c detail_tall detail_wide",
+    white="",
     **_ENLARGE,
-}
-
-
-def _finished(given: dict[str, Tensor]) -> Tensor:
+)
+def finished_block(**given: Tensor) -> Tensor:
+    """The enlarged view with its detail and its grain."""
     grain = _enlarged(given, given["grain"]) * given["noise"]
-    return _enlarged(given, given["view"] + 0.5) + given["detail"] + grain
+    codes = _enlarged(given, given["view"] + 0.5) + given["detail"] + grain
+    return codes.clip(0.0, given["white"])
 
 
-@graph(**_FINISH)
-def finish_8(**given: Tensor) -> Tensor:
-    """The enlarged view with its detail and its grain, as planes of whole codes."""
-    return _finished(given).clip(0.0, 255.0).cast(UINT8)
+@graph(
+    **_VIEW,
+    **_SIDES,
+    grain="1 rows columns",
+    noise="any_tall any_wide",
+    texture="3 tall wide",
+    alpha="1 tall wide",
+    down="tall rows",
+)
+def finished_strip(**given: Tensor) -> Tensor:
+    """All in one, for a view so near to its grid's size that its detail is a single octave.
 
+    Blurring an octave only weakens it. `texture` is the picture less both enlarged sides.
+    """
 
-@graph(**_FINISH)
-def finish_16(**given: Tensor) -> Tensor:
-    """As `finish_8`, for 16-bit pictures."""
-    return _finished(given).clip(0.0, 65535.0).cast(UINT16)
+    def up(planes: Tensor) -> Tensor:
+        return given["down"] @ widened(planes, op("Shape", given["alpha"], start=2))
+
+    square, alpha = op("Min", given["near"], given["far"]), given["alpha"]
+    near, far, edge = _sides(given, square, _shown(given) * (square * -0.9).exp())
+    keep = up(far) + (alpha * 4).clip(0.0, 1.0) * up(near - far)
+    rest = up(given["view"] + 0.5 - given["cover"] * edge) + up(given["grain"]) * given["noise"]
+    return (rest + keep * given["texture"] + alpha * up(edge)).clip(0.0, given["white"])

@@ -8,7 +8,7 @@ from __future__ import annotations
 from engine.graphs.trace import FLOAT, INT32, UINT8, UINT16, Tensor, concat, graph, op
 
 
-def _widen(planes: Tensor, width: Tensor) -> Tensor:
+def widened(planes: Tensor, width: Tensor) -> Tensor:
     """Interpolate (c, rows, columns) linearly along the rows."""
     size = concat(0, op("Shape", planes, end=2), width)
     return op("Resize", planes, None, None, size, mode="linear")
@@ -53,7 +53,7 @@ def _restored(given: dict[str, Tensor]) -> Tensor:
     kept = given["clear"] * (given["square"] * (0 - given["bands"])).exp()
     rest = given["view"] - kept[:1] * given["base"] + 0.5
     rest, middle, fine, grain = (
-        given["down"] @ _widen(planes, given["width"])
+        given["down"] @ widened(planes, given["width"])
         for planes in (rest, kept[:1], kept[1:], given["grain"])
     )
     sharp = given["sharp"].transpose(2, 0, 1).cast(FLOAT)

@@ -12,13 +12,12 @@ from dataclasses import replace
 import numpy as np
 
 from engine.imaging.resample import linear_weights, strips
-from engine.render import lamps, outlines
+from engine.render import lamps
 from engine.render.draw import draw
 from engine.render.grain import Grainer
 from engine.render.lens import Lens
 from engine.render.outlines import GridView
 from engine.render.pyramid import BINS, Pyramid
-from engine.render.sides import least_around
 from engine.render.stage import Stage
 from engine.render.tilt import sheared
 from engine.runtime import parallel, run
@@ -28,7 +27,6 @@ from focalfmt import View
 MIDDLE_BAND = 0.95  # c just above the grid's resolution, with r in grid pixels
 FINE_BAND = 0.3  # c for what a 3 x 3 binomial filter removes, with r in the picture's pixels
 
-_OWNS_DETAIL = 0.3  # cover from which an edge's detail is the near surface's, where no matte tells
 _NARROWEST = 1500  # pixels that a row counts for: enlarging costs the square of a strip's height
 
 
@@ -36,19 +34,16 @@ class Canvas:
     """Serves every view on a stage that has the same `setting`."""
 
     def __init__(self, stage: Stage, view: View) -> None:
-        self._stage, self._brightened = stage, view.highlights != 1
-        surfaces, self._lamps = stage.surfaces(view.highlights), None
-        self._base = stage.tone.encode(surfaces.flattened())
+        self._stage, self._lamps, self._glow = stage, None, None
+        surfaces = stage.surfaces(view.highlights)
+        if view.highlights != 1:
+            self._glow = stage.tone.encode(surfaces.flattened()) - stage.base
         surfaces = replace(surfaces, depth=sheared(surfaces.depth, view.tilt, stage.table))
         if stage.sides or view.iris:
             surfaces, self._lamps = lamps.taken_out(surfaces, stage.most_lamps)
         self.pyramid = Pyramid(surfaces, stage.grade, stage.pitch)
-        if stage.sides and stage.enlarges:
-            depth = sheared(stage.sides.nearest(), view.tilt, stage.table)
-            depth = np.where(np.isinf(depth), depth[::-1], depth)
-        else:
-            depth = least_around(np.where(surfaces.cover[:1] > _OWNS_DETAIL, *surfaces.depth))
-        self._bins = self.pyramid.bins(depth).astype(np.intp)
+        nearest = sheared(stage.nearest, view.tilt, stage.table)
+        self._bins = self.pyramid.bins(nearest).astype(np.intp)
 
     @staticmethod
     def setting(view: View) -> tuple:
@@ -60,17 +55,15 @@ class Canvas:
         view = self._gathered(lenses, occlusion, grainer)
         if not stage.enlarges:
             return self._coded(view, grainer)
-        if stage.sides:
-            return outlines.enlarge(
-                view, self._base, stage.sides, stage.sharp, stage.matte, grainer
-            )
+        if outlines := stage.outlines:
+            return (outlines.by_strips if stage.one_octave else outlines.by_blocks)(view, grainer)
         return self._enlarged(view, grainer)
 
     def _gathered(
         self, lenses: Sequence[Lens], occlusion: bool, grainer: Grainer | None
     ) -> GridView:
         drawing = draw(self.pyramid, lenses, occlusion=occlusion, lamps=self._lamps)
-        own, squares = self._base.shape[1:], np.empty(BINS, np.float32)
+        own, squares = self._stage.base.shape[1:], np.empty(BINS, np.float32)
         for lens in lenses:
             squares[slice(*lens.drawn)] = lens.defocus[slice(*lens.drawn)] ** 2
         view = GridView(*(np.zeros((n, *own), np.float32) for n in (3, 1, len(self._bins), 1)))
@@ -78,12 +71,15 @@ class Canvas:
 
         def gather(strip: slice) -> None:
             radiance, clear = drawing(strip)
-            view.codes[:, strip] = codes = self._stage.tone.encode(radiance)
+            codes = self._stage.tone.encode(radiance)
             view.clear[:, strip] = 1 if clear is None else clear
             view.squares[:, strip] = both = squares.take(self._bins[:, strip])
+            square, clear = np.minimum(both[0], both[-1]), view.clear[:, strip]
+            if self._glow is not None:  # what is in focus stays as it was
+                codes -= clear * np.exp(-MIDDLE_BAND * square) * self._glow[:, strip]
             if grainer:
-                square = area * np.minimum(both[0], both[-1])
-                view.grain[:, strip] = grainer.amplitude(codes, square, view.clear[:, strip])
+                view.grain[:, strip] = grainer.amplitude(codes, area * square, clear)
+            view.codes[:, strip] = codes
 
         parallel(gather, strips(*own))
         return view
@@ -94,9 +90,6 @@ class Canvas:
 
         def fill(strip: slice) -> None:
             codes = view.codes[:, strip] + 0.5
-            if self._brightened:
-                kept = view.clear[:, strip] * np.exp(-MIDDLE_BAND * view.squares[:, strip])
-                codes += kept * (stage.sharp[strip].transpose(2, 0, 1) - self._base[:, strip])
             if grainer:
                 codes += view.grain[:, strip] * grainer.noise(strip, slice(stage.shape[1]))
             for channel, plane in enumerate(codes.clip(0, stage.tone.white, out=codes)):
@@ -106,7 +99,7 @@ class Canvas:
         return picture
 
     def _enlarged(self, view: GridView, grainer: Grainer | None) -> np.ndarray:
-        sharp, (height, width) = self._stage.sharp, self._base.shape[1:]
+        sharp, (height, width) = self._stage.sharp, self._stage.base.shape[1:]
         picture, (rows, columns) = np.empty_like(sharp), self._stage.shape
         graph = "restore_8" if sharp.dtype == np.uint8 else "restore_16"
         bands = np.array([MIDDLE_BAND, FINE_BAND * (columns / width) ** 2], np.float32)
@@ -117,7 +110,7 @@ class Canvas:
             picture[strip] = run(
                 graph,
                 view=view.codes[:, taken],
-                base=self._base[:, taken],
+                base=self._stage.base[:, taken],
                 clear=view.clear[:, taken],
                 square=view.squares[:, taken],
                 bands=bands[:, None, None],

@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.imaging.resample import resize
 from engine.render.compose import composed
-from engine.render.lamps import Lamps, shine
+from engine.render.lamps import Lamps, cuts_of, lamplight
 from engine.render.layers import blur
 from engine.render.lens import Lens
 from engine.render.pyramid import Pyramid
@@ -21,11 +21,18 @@ def draw(
     pyramid: Pyramid, lenses: Sequence[Lens], *, occlusion: bool, lamps: Lamps | None = None
 ) -> Drawing:
     if not occlusion:
-        summed = _added(pyramid, lenses) + (shine(lamps, pyramid, lenses, None) if lamps else 0)
+        summed = _added(pyramid, lenses)
+        if lamps:
+            cuts = [cuts_of(lamps, pyramid, lens, hidden=False) for lens in lenses]
+            summed += lamplight(pyramid, cuts, [[]] * len(lenses))
         return lambda strip: (summed[:, strip], None)
-    blurred = [blur(pyramid, lens) for lens in lenses]
+    cuts = [cuts_of(lamps, pyramid, lens, hidden=True) for lens in lenses]
+    blurred = [
+        blur(pyramid, lens, cuts=[cut.layer for cut in own])
+        for lens, own in zip(lenses, cuts, strict=True)
+    ]
     *nearer, farthest = (composed(pyramid, own, backdrop=own is blurred[-1]) for own in blurred)
-    light = shine(lamps, pyramid, lenses, blurred) if lamps else None
+    light = lamplight(pyramid, cuts, blurred) if lamps else None
 
     def rows(strip: slice) -> tuple[np.ndarray, np.ndarray | None]:
         radiance, clear = farthest.rows(strip)

@@ -9,14 +9,15 @@ import numpy as np
 
 from engine.imaging.resample import resize
 from engine.model.surfaces import Surfaces
-from engine.render.layers import Group, blur
+from engine.render.layers import Group
 from engine.render.lens import Lens
 from engine.render.pyramid import Pyramid
+from engine.runtime import parallel
 
 MOST_LAMPS = 2048  # pixels, as in the spec
 _WIDEST = 40  # pixels of radius: a wider disc is drawn at a coarser level
 _MOST_CUTS = 4  # places among the layers at which lamps are put in before neighbours share one
-_STEPS = 8  # in a pixel of radius: discs that differ by less share a kernel
+_STEPS = 4  # in a pixel of radius: discs that differ by less share a kernel
 
 
 @dataclass(frozen=True)
@@ -52,93 +53,115 @@ def taken_out(surfaces: Surfaces, most: int) -> tuple[Surfaces, Lamps | None]:
     return replace(surfaces, radiance=radiance), lamps
 
 
-def shine(
-    lamps: Lamps, pyramid: Pyramid, lenses: Sequence[Lens], blurred: Sequence[list[Group]] | None
+@dataclass(frozen=True)
+class Cut:
+    """The lamps that are put in just before one layer. They have about one radius."""
+
+    lens: Lens
+    layer: int
+    bins: np.ndarray
+    row: np.ndarray
+    column: np.ndarray
+    light: np.ndarray
+
+
+def cuts_of(lamps: Lamps | None, pyramid: Pyramid, lens: Lens, *, hidden: bool) -> list[Cut]:
+    """Of the lamps that this lens draws, near to far. With `hidden`, also those behind an edge."""
+    if lamps is None:
+        return []
+    bins = pyramid.bins(lamps.depth)
+    layers = np.floor(lens.position[bins]).astype(int) - 1
+    drawn = (lens.drawn[0] <= bins) & (bins < lens.drawn[1])
+    if len(np.unique(layers[drawn])) > _MOST_CUTS:
+        layers -= layers % 2
+    revealed = (layers - lens.position[pyramid.bins(lamps.front_depth)]).clip(0, 1) * hidden
+    light = lamps.light * (lamps.seen + revealed * lamps.hidden)[:, None].astype(np.float32)
+    return [
+        Cut(
+            lens,
+            layer,
+            *(own[drawn & (layers == layer)] for own in (bins, lamps.row, lamps.column, light)),
+        )
+        for layer in np.unique(layers[drawn]).tolist()
+    ]
+
+
+def lamplight(
+    pyramid: Pyramid, cuts: Sequence[list[Cut]], blurred: Sequence[list[Group]]
 ) -> np.ndarray:
-    """The lamps' light in the view. `blurred` holds each lens's groups, if they block light."""
+    """The lamps' light in the view, from each lens's cuts and the groups that block them."""
     shape = pyramid.surfaces(0).shape
-    light, through = np.zeros((3, *shape), np.float32), np.ones(shape, np.float32)
-    bins, front_bins = pyramid.bins(lamps.depth), pyramid.bins(lamps.front_depth)
-    passing: list[Group] = []  # those that `through` has yet to take in
-    for number, lens in enumerate(lenses):
-        own = np.flatnonzero((lens.drawn[0] <= bins) & (bins < lens.drawn[1]))
-        cuts = np.floor(lens.position[bins[own]]).astype(int) - 1
-        if len(np.unique(cuts)) > _MOST_CUTS:
-            cuts -= cuts % 2
-        waiting = list(blurred[number]) if blurred else []
-        for cut in np.unique(cuts):
-            while waiting and waiting[0].layers[-1] < cut:
-                passing.append(waiting.pop(0))
-            through, passing = _past(through, passing), []
-            before = waiting[0].layers[waiting[0].layers < cut] if waiting else []
-            partly = _past(through, blur(pyramid, lens, layers=np.array(before)))
-            chosen = own[cuts == cut]
-            revealed = (cut - lens.position[front_bins[chosen]]).clip(0, 1) * bool(blurred)
-            shares = lamps.seen[chosen] + revealed * lamps.hidden[chosen]
-            sources = lamps.row[chosen], lamps.column[chosen], lamps.light[chosen] * shares[:, None]
-            _add_discs(light, partly, lens, bins[chosen], *sources)
-        passing += waiting
-    return light
+
+    def shone(job: tuple[int, Cut]) -> tuple[slice, np.ndarray]:
+        number, cut = job
+        rows, discs = _discs(cut, shape)
+        blocking = [(group.index, group.rgba[3]) for nearer in blurred[:number] for group in nearer]
+        before = (group for group in blurred[number] if group.layers[0] < cut.layer)
+        blocking += [(group.index, group.opacity_before(cut.layer)) for group in before]
+        return rows, discs * _through(blocking, shape)[rows] if blocking else discs
+
+    total = np.zeros((3, *shape), np.float32)
+    for rows, discs in parallel(shone, [(n, cut) for n, own in enumerate(cuts) for cut in own]):
+        total[:, rows] += discs
+    return total
 
 
-def _past(through: np.ndarray, groups: list[Group]) -> np.ndarray:
-    for group in groups:
-        through = through * _enlarged(1 - group.rgba[3:], through.shape, group.index)[0]
-    return through
+def _through(blocking: list[tuple[int, np.ndarray]], shape: tuple[int, int]) -> np.ndarray:
+    """The share of light that passes opacities, each of which is given with its level."""
+    (level, opacity), *finer = sorted(blocking, key=lambda own: -own[0])
+    through = 1 - opacity[None]
+    for own, opacity in finer:
+        level, through = own, _enlarged(through, opacity.shape, level - own) * (1 - opacity)
+    return _enlarged(through, shape, level)[0]
 
 
-def _enlarged(planes: np.ndarray, shape: tuple[int, ...], level: int) -> np.ndarray:
-    return resize(planes, (shape[0], shape[1]), (shape[0] / 2**level, shape[1] / 2**level))
+def _enlarged(planes: np.ndarray, shape: tuple[int, ...], levels: int) -> np.ndarray:
+    return resize(planes, (shape[0], shape[1]), (shape[0] / 2**levels, shape[1] / 2**levels))
 
 
-def _add_discs(
-    total: np.ndarray,
-    through: np.ndarray,
-    lens: Lens,
-    bins: np.ndarray,
-    rows: np.ndarray,
-    columns: np.ndarray,
-    lights: np.ndarray,
-) -> None:
-    """For lamps of about one radius."""
-    signed = lens.defocus[bins].clip(-lens.grade.ladder[-1], lens.grade.ladder[-1])
+def _discs(cut: Cut, shape: tuple[int, int]) -> tuple[slice, np.ndarray]:
+    """The rows that the lamps light up, and that light."""
+    lens, (height, width) = cut.lens, shape
+    signed = lens.defocus[cut.bins].clip(-lens.grade.ladder[-1], lens.grade.ladder[-1])
     level = int(np.ceil(np.log2(max(abs(signed).max() / _WIDEST, 1))))
-    signed, (height, width) = signed / 2**level, through.shape
-    offset = lens.cats_eye[bins] * abs(signed) / np.hypot(height / 2, width / 2)
+    signed = signed / 2**level
+    offset = lens.cats_eye[cut.bins] * abs(signed) / np.hypot(height / 2, width / 2)
     settings = [
         np.rint(signed * _STEPS) / _STEPS,
-        np.rint(lens.softness[bins] * 64) / 64,
-        np.rint(offset * (columns + 0.5 - width / 2) * 4) / 4,
-        np.rint(offset * (rows + 0.5 - height / 2) * 4) / 4,
+        np.rint(lens.softness[cut.bins] * 64) / 64,
+        np.rint(offset * (cut.column + 0.5 - width / 2) * 2) / 2,
+        np.rint(offset * (cut.row + 0.5 - height / 2) * 2) / 2,
     ]
     keys = list(zip(*(values.tolist() for values in settings), strict=True))
-    kernels = {key: _kernel(lens, *key) for key in set(keys)}
+    kernels = _kernels(lens, set(keys))
 
-    reach = max(map(len, kernels.values())) // 2
-    shape = -(-height >> level), -(-width >> level)
-    padded = np.zeros((3, shape[0] + 2 * reach, shape[1] + 2 * reach), np.float32)
-    y, x = (rows >> level) + reach, (columns >> level) + reach
-    shares = (lights / 4**level).astype(np.float32)[..., None, None]
-    for key, row, column, share in zip(keys, y.tolist(), x.tolist(), shares, strict=True):
-        half = len(kernels[key]) // 2
-        padded[:, row - half : row + half + 1, column - half : column + half + 1] += (
-            share * kernels[key]
-        )
+    side = len(kernels[keys[0]])
+    reach, rows, columns = side // 2, -(-height >> level), -(-width >> level)
+    padded = np.zeros((3, rows + 2 * reach, columns + 2 * reach), np.float32)
+    tops, lefts = (cut.row >> level).tolist(), (cut.column >> level).tolist()
+    lights = cut.light[..., None, None] / np.float32(4**level)
+    for key, top, left, light in zip(keys, tops, lefts, lights, strict=True):
+        padded[:, top : top + side, left : left + side] += light * kernels[key]
     discs = padded[:, reach:-reach, reach:-reach]
     if level:
-        total += through * _enlarged(discs, through.shape, level)
-    else:
-        lit = slice(max(rows.min() - reach, 0), rows.max() + reach + 1)
-        total[:, lit] += through[lit] * discs[:, lit]
+        return slice(None), _enlarged(discs, shape, level)
+    lit = slice(max(min(tops) - reach, 0), max(tops) + reach + 1)
+    return lit, discs[:, lit]
 
 
-def _kernel(lens: Lens, signed: float, softness: float, eye_x: float, eye_y: float) -> np.ndarray:
-    """The light that a point spreads around itself, which is step 4's kernel turned over."""
-    drawn, edge = np.sqrt(max(signed**2 - 0.5, 0)), np.hypot(1, softness * signed)
-    reach = int(np.ceil((1.26 if lens.blades else 1) * (drawn + edge / 2)))
-    y, x = np.mgrid[-reach : reach + 1, -reach : reach + 1].astype(np.float32)
+def _kernels(lens: Lens, keys: set[tuple[float, ...]]) -> dict[tuple[float, ...], np.ndarray]:
+    """The light that a point spreads around itself, which is step 4's kernel turned over.
+
+    A key is the signed radius, the softness, and the cat's eye's offset in x and in y.
+    """
+    signed, softness, eye_x, eye_y = np.array(list(keys), np.float32).T[..., None]
+    drawn, edge = np.sqrt(np.maximum(signed**2 - 0.5, 0)), np.hypot(1, softness * signed)
+    corner = 1.26 if lens.blades else 1  # a square's, in radii
+    reach = int(np.ceil(corner * (drawn + edge / 2).max()))
+    y, x = np.mgrid[-reach : reach + 1, -reach : reach + 1].astype(np.float32).reshape(2, -1)
     rho = np.sqrt((x * x + y * y) + (eye_x**2 + eye_y**2) + 2 * abs(x * eye_x + y * eye_y))
-    facing = 1 if signed > 0 else -1
-    rho = np.maximum(rho, lens.iris(facing * x.ravel(), facing * y.ravel()).reshape(x.shape))
-    kernel = (0.5 + (drawn - rho) / edge).clip(0, 1).astype(np.float32)
-    return kernel / kernel.sum()
+    iris = lens.iris(x, y)
+    rho = np.maximum(rho, np.where(signed > 0, iris, iris[::-1]))
+    kernels = (0.5 + (drawn - rho) / edge).clip(0, 1)
+    kernels /= kernels.sum(axis=1, keepdims=True)
+    return dict(zip(keys, kernels.reshape(len(keys), 2 * reach + 1, -1), strict=True))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -22,13 +23,19 @@ class Group:
     index: int  # of the level
     near: bool
     layers: np.ndarray
+    cuts: list[int]
     level: Level
-    picture: np.ndarray  # (4, rows, columns), padded to whole tiles
+    picture: np.ndarray  # (4 + cuts, rows, columns), padded to whole tiles
     batches: list[dict[str, np.ndarray]] = field(default_factory=list)  # inputs of the graph
 
     @property
     def rgba(self) -> np.ndarray:
-        return self.picture[:, : self.level.shape[0], : self.level.shape[1]]
+        return self.picture[:4, : self.level.shape[0], : self.level.shape[1]]
+
+    def opacity_before(self, cut: int) -> np.ndarray:
+        """Of the layers before one of its cuts, or before any layer behind it."""
+        channel = 4 + self.cuts.index(cut) if cut in self.cuts else 3
+        return self.picture[channel, : self.level.shape[0], : self.level.shape[1]]
 
     def place(self, chosen: np.ndarray, tiles: np.ndarray) -> None:
         tiling, rows, columns = self.level.tiling, self.level.rows, self.level.columns
@@ -55,13 +62,16 @@ def blur(
     *,
     occlusion: bool = True,
     keep: bool = False,
-    layers: np.ndarray | None = None,
+    cuts: Sequence[int] = (),
 ) -> list[Group]:
-    """The groups, near to far. With `keep`, their batches hold what the transpose needs."""
-    layers = lens.layers if layers is None else layers
+    """The groups, near to far. With `keep`, their batches hold what the transpose needs.
+
+    A group also gets the opacity of its part before each of `cuts`, the layers that divide it.
+    """
+    layers = lens.layers
     sides = lens.levels(layers) * np.sign(layers)
     groups = [
-        _plan(pyramid, lens, layers[sides == side], int(side), occlusion)
+        _plan(pyramid, lens, layers[sides == side], int(side), occlusion, cuts)
         for side in np.unique(sides)
     ]
 
@@ -74,9 +84,12 @@ def blur(
         )
         if keep:
             batch.update(zip(_SAVED, saved, strict=True))
+        tiles = picture[:, 0]
+        if group.cuts:
+            tiles = _with_cuts(tiles, saved[_SAVED.index("through")], batch["layer"], group.cuts)
         if tiling.overlap:
-            return picture[:, 0]  # overlapping tiles add up, which only one thread may do
-        group.place(batch["chosen"], picture[:, 0])
+            return tiles  # overlapping tiles add up, which only one thread may do
+        group.place(batch["chosen"], tiles)
         return None
 
     jobs = [(group, batch) for group in groups for batch in group.batches]
@@ -86,12 +99,30 @@ def blur(
     return groups
 
 
-def _plan(pyramid: Pyramid, lens: Lens, layers: np.ndarray, side: int, occlusion: bool) -> Group:
+def _with_cuts(
+    tiles: np.ndarray, through: np.ndarray, layers: np.ndarray, cuts: list[int]
+) -> np.ndarray:
+    slots = (layers[..., 0] < cuts).sum(axis=1)
+    before = 1 - through[np.arange(len(tiles))[:, None], slots % layers.shape[1], 0]
+    is_past = (slots == layers.shape[1])[..., None, None]
+    return np.concatenate([tiles, np.where(is_past, tiles[:, 3:], before)], axis=1)
+
+
+def _plan(
+    pyramid: Pyramid,
+    lens: Lens,
+    layers: np.ndarray,
+    side: int,
+    occlusion: bool,
+    cuts: Sequence[int],
+) -> Group:
     index = abs(side)
     level = pyramid.level(index)
     tiling = level.tiling
     padded = [count * tiling.stride + tiling.overlap for count in level.counts]
-    group = Group(index, side < 0, layers, level, np.zeros((4, *padded), np.float32))
+    inside = [int(cut) for cut in cuts if layers[0] < cut <= layers[-1]]
+    picture = np.zeros((4 + len(inside), *padded), np.float32)
+    group = Group(index, side < 0, layers, inside, level, picture)
 
     near, far = lens.position[level.nearest][..., None], lens.position[level.farthest][..., None]
     present = (level.nearest <= level.farthest)[..., None]

@@ -12,14 +12,17 @@ from engine.model.surfaces import Surfaces
 from engine.render.grade import DRAFT, FINE, NORMAL, SMALL
 from engine.render.grain import Grainer
 from engine.render.lamps import MOST_LAMPS
-from engine.render.sides import Sides, scaled_matte
+from engine.render.outlines import Outlines
+from engine.render.sides import Sides, least_around, scaled_matte
 from engine.render.unpack import Unpacked
 
 _SMALL_PIXELS = 100_000
 _PREVIEW_SIDE = 720  # a view that is scaled down to this or less is wanted quickly
 # Pixels of a scaled-down view to one of the layers that are blurred for it.
-_PREVIEW_PITCH, _VIEW_PITCH = 1.75, 1.1
+_PREVIEW_PITCH, _VIEW_PITCH, _MATTE_PITCH = 1.75, 1.1, 1.45
+_SCREEN_SIDE = 2560  # pixels: up to this, a view's detail may be kept as planes of floats
 _FINE_FROM = 2.5  # pixels of a view to one of the grid: enlarging then costs more than blurring
+_OWNS_DETAIL = 0.3  # cover from which an edge's detail is the near surface's, where no matte tells
 _GLOW_FROM = 0.8  # radiance: a gain for highlights sets in here, and is whole at white
 
 
@@ -34,7 +37,8 @@ class Stage:
         self.pitch, self.grade = 1.0, NORMAL
         if shape != self._picture:
             preview = max(shape) <= _PREVIEW_SIDE
-            pitch = (_PREVIEW_PITCH if preview else _VIEW_PITCH) * max(grid) / max(shape)
+            pitch = _PREVIEW_PITCH if preview else _MATTE_PITCH if unpacked.matte else _VIEW_PITCH
+            pitch *= max(grid) / max(shape)
             if pitch > 1:
                 self.pitch, self.grade = pitch, DRAFT if preview else NORMAL
         elif math.prod(grid) < _SMALL_PIXELS:
@@ -43,8 +47,13 @@ class Stage:
             self.grade = FINE
         self._own = max(1, round(grid[0] / self.pitch)), max(1, round(grid[1] / self.pitch))
         self.enlarges = self._own != shape
-        self.most_lamps = math.ceil(MOST_LAMPS / self.pitch**2)
         self._by_gain: dict[int, Surfaces] = {}
+        self.most_lamps = math.ceil(MOST_LAMPS / self.pitch**2)
+        self.one_octave = (
+            self.grade is not SMALL
+            and shape[1] <= 2.05 * self._own[1]
+            and max(shape) <= _SCREEN_SIDE
+        )
 
     def surfaces(self, gain: float) -> Surfaces:
         """With a gain for highlights, in which radiance is linear on each side of 1."""
@@ -76,9 +85,25 @@ class Stage:
         return sides if sides is None or self.pitch == 1 else sides.resized(self._own)
 
     @cached_property
-    def matte(self) -> np.ndarray:
-        assert self._unpacked.matte
-        return scaled_matte(self._unpacked.matte, self._picture, self.shape)
+    def base(self) -> np.ndarray:
+        """The all-in-focus codes of the pixels that are blurred."""
+        return self.tone.encode(self._gained(1).flattened())
+
+    @cached_property
+    def nearest(self) -> np.ndarray:
+        """The depth that owns each pixel's detail: one plane, or one for each side of a matte."""
+        if self.sides and self.enlarges:
+            depth = self.sides.nearest()
+            return np.where(np.isinf(depth), depth[::-1], depth)
+        surfaces = self._gained(1)
+        return least_around(np.where(surfaces.cover[:1] > _OWNS_DETAIL, *surfaces.depth))
+
+    @cached_property
+    def outlines(self) -> Outlines | None:
+        if not (self.sides and self._unpacked.matte):
+            return None
+        matte = scaled_matte(self._unpacked.matte, self._picture, self.shape)
+        return Outlines(self.base, self.sides, self.sharp, matte)
 
     @cached_property
     def grainer(self) -> Grainer | None:

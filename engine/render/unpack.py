@@ -85,7 +85,13 @@ class Unpacked:
         cover, behind, colour = self._behind
         hidden = Tone(scene.response, int(np.iinfo(colour.dtype).max)).decode(colour)
         if self._bokeh and self._dual.highlights is not None:
-            hidden *= self._dual.highlights.factors(self.grid).transpose(2, 0, 1)
+            factors = self._dual.highlights.factors(self.grid).transpose(2, 0, 1)
+            y, x = np.nonzero((factors.max(axis=0) > 1) & (cover > 0))
+            coded, share = hidden[:, y, x], cover[y, x]
+            hidden[:, y, x] *= factors[:, y, x]
+            if mean is not None:  # a small error in a lamp must not blacken the edge before it
+                front = (coded + (mean[:, y, x] - coded) / share).clip(0, 1)
+                surfaces.radiance[0][:, y, x] = share * front + (1 - share) * hidden[:, y, x]
         if self.matte:
             _sort_by_outlines(surfaces, cover > 0, behind)
         return surfaces.with_dual(cover, hidden, behind)
