@@ -13,6 +13,7 @@ import cv2
 import numpy as np
 
 import engine
+import engine.cameras
 import focalfmt
 
 
@@ -41,6 +42,26 @@ def convert(folder, views):
     np.savez(folder / "views.npz", *(refocuser.render(**view) for view in views))
 
 
+def use_the_app(folder):
+    """The doctor, but for this machine's cameras, and every form of sharing."""
+    from engine import doctor
+    from mobile_app import exports
+    from mobile_app.library import Library
+    from mobile_app.photo import Photo
+
+    engine.cameras.kinds.camera_listers = list
+    findings = list(doctor.examine(folder))
+    print(*(f"  {each}" for each in findings), sep="\n")
+    if any(each.verdict == "FAILED" for each in findings):
+        sys.exit(doctor.summary(findings))
+    with Library(folder / "library") as library:
+        photo = Photo.open(library, library.add(folder / "guest.fstk"))
+        for form in exports.FORMS:
+            path = folder / f"shared{form.suffix}"
+            form.write(photo, photo.first_viewing(), path, lambda _: None)
+            print(f"  shared as {form.name.lower()}: {path.stat().st_size} bytes")
+
+
 if __name__ == "__main__":
     job = json.loads(sys.argv[1])
     found = [name for name in ("h5py", "onnxruntime", "pyfive") if find_spec(name)]
@@ -49,4 +70,6 @@ if __name__ == "__main__":
         sys.exit(f"expected {job['modules']}")
     conforms = conform(Path(job["conformance"]))
     convert(Path(job["folder"]), job["views"])
+    if job["app"]:
+        use_the_app(Path(job["folder"]))
     sys.exit(None if conforms else "a conformance view is outside the tolerance")

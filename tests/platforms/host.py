@@ -1,5 +1,6 @@
 """Builds another platform's packages, runs guest.py among them, and judges what it made."""
 
+import configparser
 import json
 import os
 import shutil
@@ -14,13 +15,21 @@ import numpy as np
 import engine
 import focalfmt
 from engine.cameras import open_camera, record
+from mobile_app.android.package import gather
 
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = ROOT / "build"
-# The versions that python-for-android builds. pyfive needs typing_extensions.
+SPEC = configparser.ConfigParser(interpolation=None)
+SPEC.read(ROOT / "buildozer.spec")
+# The APK's requirements, with the versions that python-for-android builds. The window is left out.
+RECIPES = {
+    **dict.fromkeys(["python3", "kivy", "pyjnius"]),
+    "numpy": "numpy==2.3.*",
+    "opencv": "opencv-python-headless==4.12.*",
+    "pillow": "pillow==11.3.*",
+}
 PHONE = [
-    *("numpy==2.3.*", "opencv-python-headless==4.12.*", "pillow==11.3.*"),
-    *("pyfive==1.1.2", "typing_extensions"),
+    wheel for name in SPEC["app"]["requirements"].split(",") if (wheel := RECIPES.get(name, name))
 ]
 VIEWS = [
     {"focus": 0},
@@ -47,11 +56,15 @@ def pip(*arguments):
     subprocess.run([sys.executable, "-m", "pip", "install", *quietly, *arguments], check=True)
 
 
-def check(python, packages, size, slices, *, library_from=None, environment=None):
-    """Whether all is well. Of the onnxruntime in `library_from`, the guest gets the C library."""
+def check(python, packages, size, slices, *, library_from=None, environment=None, app=False):
+    """Whether all is well.
+
+    With `library_from` the guest is a phone: it gets the APK's files, and of that onnxruntime only
+    the C library. With `app` it also does what the app does behind its window.
+    """
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        _install_ours(folder)
+        (_pack_ours if library_from else _install_ours)(folder)
         variables = {
             "PYTHONPATH": os.pathsep.join([str(folder / "ours"), str(packages)]),
             "PYTHONPYCACHEPREFIX": str(BUILD / "pycache"),
@@ -67,6 +80,7 @@ def check(python, packages, size, slices, *, library_from=None, environment=None
             "folder": name,
             "conformance": str(ROOT / "spec/conformance"),
             "views": VIEWS,
+            "app": app,
             "modules": ["pyfive"] if library_from else ["h5py", "onnxruntime"],
         }
         # -S leaves out this environment's own packages.
@@ -82,6 +96,11 @@ def check(python, packages, size, slices, *, library_from=None, environment=None
         agrees = (folder / "views.npz").exists() and _agrees(folder, frames)
     print("  passed" if agrees and not run.returncode else "  FAILED", flush=True)
     return agrees and not run.returncode
+
+
+def _pack_ours(folder):
+    gather(folder / "apk")
+    (folder / "apk/app").rename(folder / "ours")
 
 
 def _install_ours(folder):

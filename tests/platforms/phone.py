@@ -1,4 +1,4 @@
-"""`make test-phone`: convert, write, read and refocus with only the packages that a phone has."""
+"""`make test-phone`: convert, refocus and share with only the APK's files and packages."""
 
 import sys
 from importlib.util import find_spec
@@ -12,4 +12,6 @@ if __name__ == "__main__":
     print("A phone's packages:", flush=True)
     packages = host.install(host.BUILD / "phone", host.PHONE, "--no-deps")
     runtime = Path(find_spec("onnxruntime").origin).parent
-    sys.exit(not host.check([sys.executable], packages, (240, 160), 5, library_from=runtime))
+    sys.exit(
+        not host.check([sys.executable], packages, (240, 160), 5, library_from=runtime, app=True)
+    )
