@@ -82,7 +82,7 @@ class Browser:
         )
         wrapper = f"""async (packed) => JSON.stringify(await ({function})(...JSON.parse(packed,
             (_, value) => value?.bytes === undefined ? value :
-                Uint8Array.from(atob(value.bytes), (c) => c.charCodeAt(0)).buffer)) ?? null)"""
+                Uint8Array.fromBase64(value.bytes).buffer)) ?? null)"""
         return json.loads(self._call(wrapper, packed)["value"])
 
     def choose(self, selector, file):

@@ -665,12 +665,12 @@ a list of [near, far] slices`);let l=n==="auto"?Fe(t):n;W(pe([l],0,ke),`aperture
 "number"?[h,0]:h;return W(!u||Ye.includes(u[0])&&Number.isFinite(u[1]),'iris must be "round", 5 to 9 blades, or [blades, rotation]'),W(!s||pe([s[0],s[1]],0,1)&&pe([s[2],s[3]],-he,he),"tilt must be [x,\
  y, across, down], with x and y from 0 to 1"),{focus:Ko(a),aperture:l,iris:u,highlights:o,tilt:s}}function Ko(t){let e=[];for(let[r,n]of[...t].sort(([o],[s])=>o-s)){let o=e.at(-1);o&&r<=o[1]?o[1]=Math.
 max(o[1],n):e.push([r,n])}for(;e.length>Xo;){let r=e.slice(1).map(([o],s)=>o-e[s][1]),n=r.indexOf(Math.min(...r));e.splice(n,2,[e[n][0],e[n+1][1]])}return e}function Nr({slices:t},{focus:[[e,r]],aperture:n}){
-return n===0||e===0&&r===t-1}var $o=.95,ze=class{constructor(e,r){this.scene=e;this.canvas=r;this.gpu=Oe.of(r),this.stage=new Ue(e),this.colour=qt(e.iccProfile,this.gpu.hasColourSpaces)}scene;canvas;gpu;stage;colour;depth;get autoAperture(){
+return n===0||e===0&&r===t-1}var $o=.95,qo=3,ze=class{constructor(e,r){this.scene=e;this.canvas=r;this.gpu=Oe.of(r),this.stage=new Ue(e),this.colour=qt(e.iccProfile,this.gpu.hasColourSpaces)}scene;canvas;gpu;stage;colour;depth;get autoAperture(){
 return Fe(this.scene)}openingView(){if(this.scene.view)return this.scene.view;let e=this.focusAt(...Xt(this.scene));return{focus:[[e,e]],aperture:this.autoAperture}}focusAt(e,r,n){let{scene:o}=this;W(
 Number.isFinite(e)&&Number.isFinite(r),"x and y must be pixels of the picture");let s=st(o,{tilt:n})(Wt(o,e,r),e/o.width,r/o.height);return _(s,0,o.slices-1)}async render(e){await this.show(ht(this.scene,
 e),e)}async renderDepth(e={}){await this.show("depth",e)}async toJpeg(e){let r=e==="depth",n=r?e:ht(this.scene,e);await this.gpu.ready();let o=new Promise(a=>{this.draw(n,r?{}:e,re),this.canvas.toBlob(
 a,"image/jpeg",$o)});this.gpu.redraw();let[s]=await Promise.all([o,this.gpu.finished()]);if(!s||this.gpu.isLost)throw new RangeError("no memory is left for a picture this large");let i=new Uint8Array(
-await s.arrayBuffer());return je(i,r?void 0:this.scene.iccProfile)}release(){this.gpu.release()}async show(e,{maxSide:r}){let{gpu:n}=this;do await n.ready(),this.draw(e,{maxSide:r},this.colour),n.redraw=
-()=>this.draw(e,{maxSide:r},this.colour),await n.finished();while(n.isLost)}draw(e,{maxSide:r=1/0},n){let{gpu:o,scene:s,stage:i}=this;W(r>=1,"maxSide must be 1 or more");let a=q(s.picture,Math.min(r,o.
-longestSide));o.prepareCanvas(a,e==="depth"?re.space:n.space),!o.isLost&&(e==="depth"?(this.depth??=Q(Jt(s),q(s.depth,o.longestSide)),lt(o,this.depth,re)):Nr(s,e)?lt(o,i.picture(this.canvas),n):kr(o,i,
-e,n))}};Object.assign(globalThis,{focalfmt:{read:Gt,Refocuser:ze,FormatError:X}});})();
+await s.arrayBuffer());return je(i,r?void 0:this.scene.iccProfile)}release(){this.gpu.release()}async show(e,{maxSide:r}){let{gpu:n}=this;for(let o=0;o<qo;o++)if(await n.ready(),this.draw(e,{maxSide:r},
+this.colour),n.redraw=()=>this.draw(e,{maxSide:r},this.colour),await n.finished(),!n.isLost)return;throw new Error("the browser keeps taking WebGL away")}draw(e,{maxSide:r=1/0},n){let{gpu:o,scene:s,stage:i}=this;
+W(r>=1,"maxSide must be 1 or more");let a=q(s.picture,Math.min(r,o.longestSide));o.prepareCanvas(a,e==="depth"?re.space:n.space),!o.isLost&&(e==="depth"?(this.depth??=Q(Jt(s),q(s.depth,o.longestSide)),
+lt(o,this.depth,re)):Nr(s,e)?lt(o,i.picture(this.canvas),n):kr(o,i,e,n))}};Object.assign(globalThis,{focalfmt:{read:Gt,Refocuser:ze,FormatError:X}});})();

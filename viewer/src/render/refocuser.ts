@@ -13,6 +13,7 @@ import { Stage } from "./stage";
 import { check, checkedView, isAllSharp, type Settings } from "./view";
 
 const JPEG_QUALITY = 0.95;
+const MOST_ATTEMPTS = 3; // at one view, if the context is lost while it is drawn
 
 export interface Sized {
   /** The most pixels on the canvas's long side. By default it takes the picture's size. */
@@ -92,12 +93,14 @@ export class Refocuser {
 
   private async show(subject: Subject, { maxSide }: Sized): Promise<void> {
     const { gpu } = this;
-    do {
+    for (let attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
       await gpu.ready();
       this.draw(subject, { maxSide }, this.colour);
       gpu.redraw = () => this.draw(subject, { maxSide }, this.colour);
       await gpu.finished();
-    } while (gpu.isLost);
+      if (!gpu.isLost) return;
+    }
+    throw new Error("the browser keeps taking WebGL away");
   }
 
   private draw(subject: Subject, { maxSide = Infinity }: Sized, colour: Colour): void {
