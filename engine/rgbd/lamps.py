@@ -5,15 +5,19 @@ from __future__ import annotations
 import cv2
 import numpy as np
 
-from engine.imaging.planes import smoothed
+from engine.imaging.planes import smoothed, window
 from engine.inputs.stills.pixels import resample
+from engine.model.tone import srgb_response
 
 CLIPPED_CODE = 250  # of 255: compression leaves a clipped spot a little uneven
 PALE_CODE = 170  # of the darkest channel: a lamp's core is white, a vivid petal is not
 LAMP_SIDE = 0.03  # of the long side: anything white and wider is sky, wall or paper
 STANDS_OUT = (30, 100)  # codes above its surroundings: from not a lamp to surely one
 LAMP_RADIANCE = 8.0  # where white is 1
-GLOW_SIGMA = 1.5  # grid pixels: the rim around a lamp's core, which still has its colour
+PALENESS = 0.25  # of a rim's strongest channel, added to each: a few pixels overstate a colour
+RIM = 2  # pixels around a lamp's core
+GLOW_SIGMA = 2.0  # grid pixels, over which the rim's colour reaches the core
+_RADIANCE = np.rint(255 * srgb_response()).astype(np.uint8)
 
 
 def lamp_light(pixels: np.ndarray, colours: np.ndarray) -> np.ndarray:
@@ -28,7 +32,17 @@ def lamp_light(pixels: np.ndarray, colours: np.ndarray) -> np.ndarray:
     side = max(3, round(LAMP_SIDE * max(grid)) | 1)
     surroundings = cv2.morphologyEx(colours, cv2.MORPH_OPEN, np.ones((side, side), np.uint8))
     lamp = np.interp(255 - surroundings.max(axis=2), STANDS_OUT, (0, 1)).astype(np.float32)
-    glow = (colours - surroundings).transpose(2, 0, 1) ** 2 * (1 - np.max(shares, axis=0))
-    glow = smoothed(glow, GLOW_SIGMA) + 1
-    light = np.array(shares) * lamp * (LAMP_RADIANCE - 1) * glow / glow.max(axis=0)
-    return light.transpose(1, 2, 0)
+    light = np.dstack(shares) * lamp[..., None] * (LAMP_RADIANCE - 1)
+    return light * _tint(pixels, surroundings) if light.any() else light
+
+
+def _tint(pixels: np.ndarray, surroundings: np.ndarray) -> np.ndarray:
+    """A lamp's core is clipped to white, but the pixels around it still have its colour."""
+    core = cv2.inRange(pixels, (CLIPPED_CODE,) * 3, (255,) * 3)
+    rim = cv2.dilate(core, window(RIM)) - core
+    grid = surroundings.shape[1], surroundings.shape[0]
+    light = resample(cv2.copyTo(cv2.LUT(pixels, _RADIANCE), rim), grid)
+    unlit = _RADIANCE[surroundings.astype(np.uint8)] * (resample(rim, grid) / 255)[..., None]
+    glow = smoothed((light - unlit).clip(0).transpose(2, 0, 1), GLOW_SIGMA)
+    glow += PALENESS * glow.max(axis=0) + 1e-3
+    return (glow / glow.max(axis=0)).transpose(1, 2, 0)

@@ -1,8 +1,9 @@
 """The near surface's share of each of the picture's pixels, along the steps in its depth.
 
 A map says to within a few pixels where an outline runs. The colours on either side of it say
-where exactly: each pixel is placed on the line between the two, along the direction that tells
-them apart best (Fisher's). Where they are alike, the map's own outline stays.
+where exactly. If they differ well, a pixel is placed on the line between the two, along the
+direction that tells them apart best (Fisher's). If not, it goes whole to the side that is likelier
+by its colour and its place.
 """
 
 from __future__ import annotations
@@ -18,11 +19,15 @@ from engine.rgbd.sides import Sides
 DOUBTS = (1.2, 4.0)  # grid pixels by which an outline may be off: in an exact map, and at most
 DOUBT_GROWTH = 2.0  # grid pixels more, for each by which the map's edges are wider than a step
 SAMPLE_SIGMA = 3.0  # grid pixels: the neighbourhood whose colours stand for a surface
+SURE_OFFSET = 3.0  # grid pixels from the outline, from which a pixel counts in full for its side
 NOISE = 0.012  # of the root of radiance: about three codes
 DARK = 0.004  # radiance below which noise no longer falls with its root
-MAP_WEIGHT = 6.0  # of the map's outline at that outline, against the colours' squared separation
+MAP_ODDS = 4.0  # logarithm, for a pixel that is as far inside the outline as that may be off
+COLOUR_ODDS = 2.0  # power of the ratio of a colour's distances from the two surfaces
+MIXING = 6.0  # squared separation of two surfaces, from which a colour tells their shares
 ENDS = 0.12  # this near to 0 or 1, a share is put down to texture
 STRIP = 128  # rows of the picture at a time
+_PAIRS = np.triu_indices(3)
 
 
 def matte_of(
@@ -38,8 +43,7 @@ def matte_of(
     doubt = float(np.clip(DOUBT_GROWTH * (coarseness - 1), *DOUBTS))
     offset = _without_stairs(sides)
     doubtful = sides.zone & ~sides.matted & (abs(offset) < doubt)
-    line, separation = _colour_line(radiance, sides.zone, offset)
-    planes = cv2.merge([*line]), cv2.merge([separation, offset])
+    tables = [*_colours_of_sides(radiance, sides.zone, offset), offset[..., None]]
     height, width = pixels.shape[:2]
     grid = radiance.shape[2], radiance.shape[1]
     matte, doubtful = (
@@ -52,9 +56,9 @@ def matte_of(
         if len(y):
             y += top
             places = (np.stack([x, y], axis=1) + 0.5) * np.divide(grid, (width, height)) - 0.5
-            own_line, (own_separation, own_offset) = (_read(plane, places) for plane in planes)
-            by_colour = (own_line[:3] * tone.decode(pixels[y, x]).T).sum(axis=0) + own_line[3]
-            matte[y, x] = np.rint(255 * _share(by_colour, own_separation, own_offset, doubt))
+            front, back, (own_offset,) = (_read(table, places) for table in tables)
+            seen = tone.decode(pixels[y, x]).T
+            matte[y, x] = np.rint(255 * _share(seen, front, back, own_offset, doubt))
     return matte
 
 
@@ -68,40 +72,48 @@ def _without_stairs(sides: Sides) -> np.ndarray:
     return np.where(thin, sides.offset, smoothed(sides.offset, 1.0))
 
 
-def _colour_line(
+def _colours_of_sides(
     radiance: np.ndarray, zone: np.ndarray, offset: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """Four planes that take (r, g, b, 1) to 0 for the far surface and 1 for the near one; and the
-    squared distance between the two, in standard deviations."""
-    pairs = np.triu_indices(3)
-    moments = np.concatenate([radiance, radiance[pairs[0]] * radiance[pairs[1]]])
-    scatter, means = np.zeros((zone.sum(), 3, 3)), []
+) -> list[np.ndarray]:
+    """For the near and the far side, (rows, columns, 9): the mean colour nearby, and the upper
+    half of its covariance. Pixels at the outline hardly count, since they may be of either."""
+    moments = np.concatenate([radiance, radiance[_PAIRS[0]] * radiance[_PAIRS[1]]])
+    tables = []
     for sign in (1, -1):
-        weight = zone * (sign * offset / 2.5).clip(0, 1) ** 3
-        sums = smoothed(moments * weight, SAMPLE_SIGMA)[:, zone]
-        sums /= smoothed(weight, SAMPLE_SIGMA)[zone] + 1e-9
-        spread = (sums[3:] - sums[pairs[0]] * sums[pairs[1]]).T / 2
-        scatter[:, pairs[0], pairs[1]] += spread
-        means.append(sums[:3].T)
-    scatter[:, pairs[1], pairs[0]] = scatter[:, pairs[0], pairs[1]]
-    front, back = means
-    scatter += NOISE**2 * ((front + back) / 2 + DARK)[..., None] * np.eye(3)
-    direction = np.linalg.solve(scatter, (front - back)[..., None])[..., 0]
-    squared = (direction * (front - back)).sum(axis=1).clip(1e-6)
-    direction /= squared[:, None]
-    planes = np.zeros((5, *zone.shape), np.float32)
-    planes[:, zone] = *direction.T, -(direction * back).sum(axis=1), squared
-    return planes[:4], planes[4]
+        weight = zone * (sign * offset / SURE_OFFSET).clip(0, 1) ** 3
+        means = smoothed(moments * weight, SAMPLE_SIGMA) / (smoothed(weight, SAMPLE_SIGMA) + 1e-9)
+        means[3:] -= means[_PAIRS[0]] * means[_PAIRS[1]]
+        means[3:][_PAIRS[0] == _PAIRS[1]] += NOISE**2 * (means[:3] + DARK)
+        tables.append(cv2.merge(list(means)))
+    return tables
 
 
 def _share(
-    by_colour: np.ndarray, separation: np.ndarray, offset: np.ndarray, doubt: float
+    seen: np.ndarray, front: np.ndarray, back: np.ndarray, offset: np.ndarray, doubt: float
 ) -> np.ndarray:
     """The map counts for more the farther a pixel is from its outline, and for all at `doubt`."""
-    by_map = (0.5 + offset).clip(0, 1)
-    weight = MAP_WEIGHT / (1 - (offset / doubt) ** 2).clip(1e-3) ** 3
-    share = by_map + (by_colour.clip(0, 1) - by_map) * separation / (separation + weight)
+    trust = 1 / (1 - (offset / doubt) ** 2).clip(1e-3)
+    odds = MAP_ODDS * offset * trust / doubt
+    for sign, side in (-1, front), (1, back):
+        towards, volume = _solved(side[3:], seen - side[:3])
+        distance = (towards * (seen - side[:3])).sum(axis=0).clip(0)
+        odds += sign * COLOUR_ODDS * (np.log1p(distance / 3) + np.log(volume) / 8)
+    whole = 0.5 + 0.5 * np.tanh(odds / 2)
+
+    apart = front[:3] - back[:3]
+    direction, _ = _solved((front[3:] + back[3:]) / 2, apart)
+    separation = (direction * apart).sum(axis=0).clip(1e-6)
+    mixed = ((direction * (seen - back[:3])).sum(axis=0) / separation).clip(0, 1)
+    share = whole + (mixed - whole) * separation / (separation + MIXING * trust**3)
     return ((share - ENDS) / (1 - 2 * ENDS)).clip(0, 1)
+
+
+def _solved(upper: np.ndarray, vectors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """(3, n) vectors times the inverses of symmetric matrices, and their determinants."""
+    rows = upper.astype(np.float64)[[[0, 1, 2], [1, 3, 4], [2, 4, 5]]]
+    adjugate = np.cross(rows[[1, 2, 0]], rows[[2, 0, 1]], axis=1)
+    determinant = (adjugate[0] * rows[0]).sum(axis=0).clip(1e-24)
+    return (adjugate * vectors).sum(axis=1) / determinant, determinant
 
 
 def _read(planes: np.ndarray, places: np.ndarray) -> np.ndarray:

@@ -48,6 +48,33 @@ def test_lamps_spread_into_bright_discs(truth, disparity):
     assert cv2.PSNR(refocuser.render(2), view) > cv2.PSNR(dull, view) + 1
 
 
+def test_a_lamp_takes_the_colour_of_its_rim():
+    light = np.full((200, 300, 3), 0.02)
+    spot = np.exp(-np.square(np.indices((200, 300)).T - (100, 150)).sum(axis=2).T / 6)
+    light += spot[..., None] * (16, 8, 3)
+    scene = scene_from_depth(light.clip(0, 1) ** (1 / 2.2), np.indices((200, 300))[1] + 1.0)
+    red, green, blue = scene.highlights.factors((200, 300))[100, 150]
+    assert red > green > blue > 1
+
+
+def test_a_coarse_map_gets_a_matte_along_the_picture_s_outline():
+    random = np.random.default_rng(0)
+    y, x = np.indices((800, 1200))
+    fringe = 200 + 3 * np.sin(90 * np.arctan2(y - 400, x - 600))  # finer than the map's pixels
+    near = np.hypot(y - 400, x - 600) < fringe
+    picture = np.where(near[..., None], (190, 120, 90), (60, 110, 70))
+    picture = (picture + random.normal(0, 3, picture.shape)).astype(np.uint8)
+    scene = scene_from_depth(picture, cv2.resize(np.where(near, 9.0, 1.0), (150, 100)))
+    matte, known = scene.dual.matte.dense(near.shape)
+    outline = abs(np.hypot(y - 400, x - 600) - 200) < 3
+    assert known[outline].all()
+    assert np.mean((matte > 127) != near, where=outline) < 0.02
+    cover, behind, colour = scene.dual.dense(scene.depth.shape)
+    assert (behind[cover == 255] > 14).all()
+    assert np.median(colour[cover == 255], axis=0) == pytest.approx((60, 110, 70), abs=3)
+    assert scene.grain.strength.mean() == pytest.approx(3 * 0.67 / 255, rel=0.3)  # 0.67 in grey
+
+
 @pytest.mark.parametrize("name", ["a.png", "mm.png", "m.tif", "m.npy", "m.pfm", "a.pgm", "a.webp"])
 def test_each_kind_of_map_with_holes(truth, disparity, tmp_path, name):
     path, metres, notes = tmp_path / name, 1 / (2 - truth.depth / 8.5), []
