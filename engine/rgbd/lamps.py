@@ -13,8 +13,10 @@ CLIPPED_CODE = 250  # of 255: compression leaves a clipped spot a little uneven
 PALE_CODE = 170  # of the darkest channel: a lamp's core is white, a vivid petal is not
 LAMP_SIDE = 0.03  # of the long side: anything white and wider is sky, wall or paper
 STANDS_OUT = (30, 100)  # codes above its surroundings: from not a lamp to surely one
+CROWD_SIGMA = 0.04  # of the long side
+CROWDED = (0.02, 0.07)  # share clipped within that: from a few lamps to overexposed daylight
 LAMP_RADIANCE = 8.0  # where white is 1
-PALENESS = 0.25  # of a rim's strongest channel, added to each: a few pixels overstate a colour
+PALENESS = 0.4  # of a rim's strongest channel, added to each: a few pixels overstate a colour
 RIM = 2  # pixels around a lamp's core
 GLOW_SIGMA = 2.0  # grid pixels, over which the rim's colour reaches the core
 _RADIANCE = np.rint(255 * srgb_response()).astype(np.uint8)
@@ -32,6 +34,8 @@ def lamp_light(pixels: np.ndarray, colours: np.ndarray) -> np.ndarray:
     side = max(3, round(LAMP_SIDE * max(grid)) | 1)
     surroundings = cv2.morphologyEx(colours, cv2.MORPH_OPEN, np.ones((side, side), np.uint8))
     lamp = np.interp(255 - surroundings.max(axis=2), STANDS_OUT, (0, 1)).astype(np.float32)
+    crowd = smoothed(np.max(shares, axis=0), CROWD_SIGMA * max(grid))
+    lamp *= np.interp(crowd, CROWDED, (1, 0))
     light = np.dstack(shares) * lamp[..., None] * (LAMP_RADIANCE - 1)
     return light * _tint(pixels, surroundings) if light.any() else light
 

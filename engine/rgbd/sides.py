@@ -31,7 +31,7 @@ class Sides:
 
     @property
     def in_front(self) -> np.ndarray:
-        return self.zone & (self.offset > 0)
+        return self.offset > 0
 
 
 def sides_of(depth: np.ndarray, matte: np.ndarray | None) -> Sides:

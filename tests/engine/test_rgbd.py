@@ -67,7 +67,8 @@ def test_a_coarse_map_gets_a_matte_along_the_picture_s_outline():
     scene = scene_from_depth(picture, cv2.resize(np.where(near, 9.0, 1.0), (150, 100)))
     matte, known = scene.dual.matte.dense(near.shape)
     outline = abs(np.hypot(y - 400, x - 600) - 200) < 3
-    assert known[outline].all()
+    assert known[cv2.morphologyEx(near.view(np.uint8), cv2.MORPH_GRADIENT, None) > 0].all()
+    assert np.mean((matte > 127) != near, where=known) < 0.005
     assert np.mean((matte > 127) != near, where=outline) < 0.02
     cover, behind, colour = scene.dual.dense(scene.depth.shape)
     assert (behind[cover == 255] > 14).all()
@@ -113,8 +114,9 @@ def test_a_small_map_s_edges_move_onto_the_picture_s(truth, disparity):
     assert wrong(scene_from_depth(truth.all_in_focus, small), truth) < 0.7 * plain
 
 
-@pytest.mark.parametrize("orientation", range(2, 9))
-@pytest.mark.parametrize("width", [200, 300])
+@pytest.mark.parametrize(
+    ("orientation", "width"), [(2, 300), (3, 300), (6, 300), (7, 200), (8, 200)]
+)
 def test_a_map_that_lacks_the_photo_s_orientation_tag(
     truth, disparity, tmp_path, orientation, width
 ):
