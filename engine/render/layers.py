@@ -13,6 +13,7 @@ from engine.render.pyramid import Level, Pyramid
 from engine.runtime import parallel, run
 
 _BATCH_PIXELS = 60_000  # of layer tiles in one run of the graph: what stays in a core's cache
+_TOO_SMALL_FOR_CORNERS = 3  # pixels of radius: up to here an odd iris is drawn round, more quickly
 _SAVED = ("light", "opacity", "through", "boost", "upright", "oblique")
 
 
@@ -80,7 +81,7 @@ def blur(
         tiling = group.level.tiling
         taps = fourier.kernel_taps(tiling.side, tiling.margin)
         picture, *saved = run(
-            "blur_odd_layers" if lens.blades % 2 else "blur_layers", **batch, **taps
+            "blur_odd_layers" if "swap_rows" in batch else "blur_layers", **batch, **taps
         )
         if keep:
             batch.update(zip(_SAVED, saved, strict=True))
@@ -124,9 +125,7 @@ def _plan(
     picture = np.zeros((4 + len(inside), *padded), np.float32)
     group = Group(index, side < 0, layers, inside, level, picture)
 
-    near, far = lens.position[level.nearest][..., None], lens.position[level.farthest][..., None]
-    present = (level.nearest <= level.farthest)[..., None]
-    wanted = (present & (near < layers + 1) & (far > layers - 1)).any(axis=1)
+    wanted = level.holds(lens.position, layers)
     counts = wanted.sum(axis=1)
 
     height, width = pyramid.surfaces(0).shape
@@ -147,7 +146,10 @@ def _plan(
         "occlusion": np.array(occlusion, np.float32),
         "iris": lens.iris(taps["tap_x"], taps["tap_y"]),
     }
-    if odd := lens.blades % 2:
+    odd = lens.blades % 2 and tiling.margin > _TOO_SMALL_FOR_CORNERS
+    if lens.blades % 2 and not odd:
+        shared["iris"] = np.zeros_like(shared["iris"])
+    if odd:
         shared |= fourier.odd_swaps(tiling.side)
         irises = np.where(layers[:, None] > 0, shared["iris"][::-1], shared["iris"])
     for count in np.unique(counts[counts > 0]):

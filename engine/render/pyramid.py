@@ -13,6 +13,7 @@ from engine.render.grade import Grade, Tiling
 from engine.runtime import parallel
 
 BINS = 4096  # steps in which depth is looked up
+BAND = 32  # bins that count as one when empty layers are skipped
 BACKDROP_LEVEL = 3
 _PRESENT = 2e-4  # less cover than this does not earn a tile another layer
 
@@ -31,9 +32,8 @@ class Level:
             "front_bin": self._cut(bins[:1]),
             "back_bin": self._cut(bins[1:]),
         }
-        spans = [self._span("front_bin", "cover"), self._span("back_bin", "backed")]
-        self.nearest, self.farthest = np.stack(spans, axis=2)  # bins, each (tiles, surface)
-        self.rows, self.columns = np.divmod(np.arange(len(self.nearest)), self.counts[1])
+        self._bands = self._occupied()
+        self.rows, self.columns = np.divmod(np.arange(len(self._bands)), self.counts[1])
 
     def _cut(self, planes: np.ndarray) -> np.ndarray:
         side, margin, stride = self.tiling.side, self.tiling.margin, self.tiling.stride
@@ -46,11 +46,22 @@ class Level:
         tiles = np.ascontiguousarray(windows.transpose(1, 2, 0, 3, 4))
         return tiles.reshape(-1, 1, len(planes), side * side)
 
-    def _span(self, bin_name: str, cover_name: str) -> np.ndarray:
-        """Each tile's lowest and highest bin: the wrong way round for an absent surface."""
-        bins = self.inputs[bin_name][:, 0, 0]
-        absent = (self.inputs[cover_name][:, 0, 0] < _PRESENT) * np.int32(BINS)
-        return np.stack([(bins + absent).min(1), (bins - absent).max(1)]).clip(0, BINS - 1)
+    def _occupied(self) -> np.ndarray:
+        """(tiles, bands of depth): 1 where the tile holds a surface at such a depth."""
+        count, bands = len(self.inputs["cover"]), BINS // BAND
+        marks = np.zeros((count, bands + 1), np.float32)  # the last column takes what is absent
+        starts = np.arange(count, dtype=np.int32)[:, None] * np.int32(bands + 1)
+        for bins, cover in (("front_bin", "cover"), ("back_bin", "backed")):
+            present = self.inputs[cover][:, 0, 0] >= _PRESENT
+            places = (starts + np.where(present, self.inputs[bins][:, 0, 0] // BAND, bands)).ravel()
+            changes = np.concatenate([[True], places[1:] != places[:-1]])
+            marks.ravel()[places[changes]] = 1
+        return marks[:, :bands]
+
+    def holds(self, position: np.ndarray, layers: np.ndarray) -> np.ndarray:
+        """(tiles, layers): whether anything in the tile falls into the layer."""
+        first, last = position[::BAND, None], position[BAND - 1 :: BAND, None]
+        return self._bands @ ((first < layers + 1) & (last > layers - 1)).astype(np.float32) > 0
 
 
 class Pyramid:

@@ -20,6 +20,8 @@ _LEAST_SPREAD = 1 / 3  # of the sweep: a flat scene must not magnify the noise i
 
 _CENTRE_SPREAD = 0.18  # of the width and of the height: sigma of where people put their subject
 _NEAR_SHARE = 0.1  # of the centre: what a subject fills at the least
+_SLOPE_REACH = 0.1  # of the height: far enough to see past steps and noise in depth
+_FLOOR_SLOPE = 0.2  # ranges of depth over the height: a surface that slopes so counts half
 _SUBJECT_DEPTH = 0.05  # of the range of depths: how thick a subject is taken to be
 
 
@@ -32,19 +34,27 @@ def auto_aperture(visible: np.ndarray, table: Table) -> float:
 
 
 def subject(visible: np.ndarray) -> tuple[int, int]:
-    """Row and column of the most central solid part of the nearest large thing near the centre."""
+    """Row and column of the most central part of the nearest upright thing near the centre."""
     step = max(1, max(visible.shape) // 200)
     depth = visible[::step, ::step]
     down, across = (
         np.exp(-0.5 * (((np.arange(n) + 0.5) / n - 0.5) / _CENTRE_SPREAD) ** 2) for n in depth.shape
     )
-    weight, order = np.outer(down, across), depth.argsort(axis=None)
+    weight, order = np.outer(down, across) * _upright(depth), depth.argsort(axis=None)
     passed = weight.ravel()[order].cumsum()
     near = depth.ravel()[order[passed.searchsorted(_NEAR_SHARE * passed[-1])]]
     alike = abs(depth - near) <= _SUBJECT_DEPTH * np.ptp(depth)
     windows = np.lib.stride_tricks.sliding_window_view(np.pad(alike, 2), (5, 5))
     row, column = divmod(int((alike * windows.sum((2, 3)) ** 2 * weight).argmax()), len(across))
     return row * step, column * step
+
+
+def _upright(depth: np.ndarray) -> np.ndarray:
+    """From 0 to 1: low on a floor or a table, which keeps coming nearer down the picture."""
+    rows = max(1, round(_SLOPE_REACH * len(depth)))
+    padded = np.pad(depth, [(rows, rows), (0, 0)], mode="edge")
+    nearing = np.minimum(padded[: -2 * rows] - depth, depth - padded[2 * rows :]).clip(0)
+    return 1 / (1 + (nearing / (_SLOPE_REACH * _FLOOR_SLOPE * np.ptp(depth) + 1e-9)) ** 2)
 
 
 def full_frame_f_number(scene: Scene) -> float | None:
