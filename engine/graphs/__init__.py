@@ -4,3 +4,4 @@ Only writing needs the `onnx` package. The product runs the files through `engin
 """
 
 OUTLINE_MARGIN = 3  # pixels around a block of the picture: the reach of the filters of its detail
+MATTE_DARK = 0.005  # radiance below which errors no longer count in proportion to its root

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from engine.graphs import analysis, layers, outlines, pictures
+from engine.graphs import analysis, edges, layers, matting, outlines, pictures
 from engine.graphs.trace import Graph
 
 FOLDER = Path(__file__).parent
@@ -14,7 +14,7 @@ def exports() -> dict[str, bytes]:
     """File name and contents of every graph."""
     return {
         f"{name}.onnx": value.export()
-        for module in (analysis, layers, outlines, pictures)
+        for module in (analysis, edges, layers, matting, outlines, pictures)
         for name, value in vars(module).items()
         if isinstance(value, Graph)
     }

@@ -17,7 +17,8 @@ UINT16 = onnx.TensorProto.UINT16
 
 
 @dataclass
-class _Tape:
+class Tape:
+    prefix: str = ""  # keeps the names inside a loop apart from those around it
     nodes: list[onnx.NodeProto] = field(default_factory=list)
     constants: dict[tuple[str, tuple[int, ...], bytes], onnx.TensorProto] = field(
         default_factory=dict
@@ -33,14 +34,15 @@ class _Tape:
             array = array.astype(np.float32)
         key = array.dtype.name, array.shape, array.tobytes()
         if key not in self.constants:
-            self.constants[key] = numpy_helper.from_array(array, f"c{len(self.constants)}")
+            name = f"{self.prefix}c{len(self.constants)}"
+            self.constants[key] = numpy_helper.from_array(array, name)
         return self.constants[key].name
 
 
 def op(kind: str, *inputs: Any, **attributes: Any) -> Tensor:
     """One ONNX operator. Python floats become float32 constants, and Python ints int64."""
     tape = next(value.tape for value in inputs if isinstance(value, Tensor))
-    result = Tensor(tape, f"t{len(tape.nodes)}")
+    result = Tensor(tape, f"{tape.prefix}t{len(tape.nodes)}")
     names = [tape.name_of(value) for value in inputs]
     tape.nodes.append(helper.make_node(kind, names, [result.name], **attributes))
     return result
@@ -56,7 +58,7 @@ def _binary(kind: str, *, swapped: bool = False) -> Callable[[Tensor, Any], Tens
 
 @dataclass(frozen=True)
 class Tensor:
-    tape: _Tape
+    tape: Tape
     name: str
 
     __add__, __radd__ = _binary("Add"), _binary("Add", swapped=True)
@@ -116,7 +118,7 @@ class Graph:
     inputs: dict[str, str]  # name -> "type: axis axis ...", where float32 need not be named
 
     def export(self) -> bytes:
-        tape = _Tape()
+        tape = Tape()
         results = self.function(**{name: Tensor(tape, name) for name in self.inputs})
         outputs = results if isinstance(results, tuple) else (results,)
         body = helper.make_graph(

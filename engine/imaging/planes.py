@@ -63,3 +63,35 @@ def filled(planes: np.ndarray, trust: np.ndarray) -> np.ndarray:
 def window(reach: int) -> np.ndarray:
     """A square structuring element."""
     return np.ones((2 * reach + 1, 2 * reach + 1), np.uint8)
+
+
+def resized(planes: np.ndarray, shape: Shape, how: int = cv2.INTER_AREA) -> np.ndarray:
+    size = shape[-1], shape[-2]
+    return _each(planes, shape, lambda own, out: cv2.resize(own, size, out, interpolation=how))
+
+
+def nearest(known: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For each pixel, the flat index of the nearest one that is `known`, and its distance."""
+    distance, labels = cv2.distanceTransformWithLabels(
+        (~known).view(np.uint8), cv2.DIST_L2, 3, labelType=cv2.DIST_LABEL_PIXEL
+    )
+    return np.flatnonzero(known).take(labels - 1), distance
+
+
+def squared_slope(plane: np.ndarray) -> np.ndarray:
+    across, down = (cv2.Sobel(plane, cv2.CV_32F, *axis, scale=1 / 8) for axis in ((1, 0), (0, 1)))
+    return across * across + down * down
+
+
+def picked(planes: np.ndarray, index: np.ndarray) -> np.ndarray:
+    """Each pixel from the plane that `index` names. `planes` is (n, ..., rows, columns)."""
+    result = planes[int(index.min())].copy()
+    for number in range(int(index.min()) + 1, int(index.max()) + 1):
+        np.copyto(result, planes[number], where=index == number)
+    return result
+
+
+def spread_means(sums: np.ndarray, sigma: float) -> np.ndarray:
+    """Local means of weighted planes, whose last is the weight, continued to where that is 0."""
+    sums = smoothed(sums, sigma)
+    return filled(sums[:-1] / (sums[-1] + 1e-9), np.minimum(8 * sums[-1], 1))
