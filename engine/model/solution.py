@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from engine.model.optics import Optics
+from engine.model.outlines import Outlines
 from engine.model.surfaces import Surfaces
 
 _COVER_STEP = 15  # of 255: finer steps do not show, and do not compress
@@ -23,6 +24,8 @@ class Solution:
     optics: Optics
     gains: np.ndarray  # (slices, 3): factors on each frame's codes, besides those from aligning
     valid: Callable[[int], np.ndarray | None]  # where a slice shows the still scene
+    # Set where the scene was measured and not fitted: the picture is then made from the frames.
+    outlines: Outlines | None = None
 
     @property
     def positions(self) -> np.ndarray:

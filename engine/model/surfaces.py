@@ -65,6 +65,12 @@ class Surfaces:
     def visible_depth(self) -> np.ndarray:
         return np.where(front_is_visible(self.cover[0]), *self.depth)
 
+    def brightened(self, excess: np.ndarray) -> Surfaces:
+        """With that much more light in each pixel, on the surface that is visible."""
+        front = front_is_visible(self.cover[0])
+        shares = np.stack([front / self.cover[0].clip(0.5), ~front / (1 - self.cover[0]).clip(0.5)])
+        return Surfaces(self.radiance + shares[:, None] * excess, self.cover, self.depth)
+
     def halved(self) -> Surfaces:
         return self._from_sums(halve(self._sums()))
 
