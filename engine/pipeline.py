@@ -14,7 +14,7 @@ import numpy as np
 from engine.align import register
 from engine.align.stack import Stack
 from engine.errors import InputError
-from engine.estimate import estimate, survey
+from engine.estimate import estimate, fine, survey
 from engine.estimate.measure import Measure, MeasureChoice, chosen_measure
 from engine.fit.observations import Observations
 from engine.fit.params import Params
@@ -83,9 +83,9 @@ def convert(
     stack = Stack(registration, scale)
     solved = _solved(stack, measure, stages, log, StepPictures(stack, steps))
     kind = np.uint16 if burst.deep and lossless else np.uint8
-    pixels = full_picture(stack, solved, kind, stages.stage("fuse"))
+    pixels, matte = full_picture(stack, solved, kind, stages.stage("fuse"))
     tick = stages.stage("pack")
-    scene = packed(solved, pixels, burst, [view.frame for view in stack.views], lossless)
+    scene = packed(solved, pixels, matte, burst, [view.frame for view in stack.views], lossless)
     scene = with_hdr_light(scene, stack.views, tick)
     tick(1)
     return scene
@@ -99,6 +99,8 @@ def _solved(
     first = estimate(found, stages.stage("estimate"))
     pictures.estimated(first)
     tick = stages.stage("refine")
+    if fine.is_narrow(stack, first):
+        return fine.measured(stack, first, measure, tick)
     observations, params = Observations(stack, first.survey, first.positions), Params()
     state = first_state(first, observations)
     watch = objective_log(observations, params, log)

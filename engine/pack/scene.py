@@ -8,7 +8,7 @@ from typing import Any
 import cv2
 import numpy as np
 
-from engine.imaging.planes import filled
+from engine.imaging.planes import filled, window
 from engine.model.frames import Burst, Frame, scaled
 from engine.model.optics import Optics
 from engine.model.solution import Solution
@@ -16,19 +16,25 @@ from engine.model.tone import Tone
 from engine.pack.grain import measured_grain
 from engine.render.table import extended
 from engine.runtime import parallel
-from focalfmt import Dual, Highlights, Kernels, Picture, Scene, limits, tiles
+from focalfmt import Dual, Highlights, Kernels, Matte, Picture, Scene, limits, tiles
 from focalfmt.scene import GAIN_STEPS
 
-_DEPTH_STEP = 0.14  # grid pixels of blur: finer steps do not show, and do not compress
+_DEPTH_STEP = 0.03  # grid pixels of blur: finer steps do not show, and do not compress
 _LONGEST_STEP = 0.25  # slices, within the sweep: what a tap or a depth map resolves
 _LEAST_GAIN = 1.1  # times white, below which a highlight is not worth storing
+_DIMMEST = 0.02  # radiance: no lamp is in a darker pixel, and its code would be too coarse to scale
 _QUALITY = {True: 96, False: 98}  # of the JPEG, by whether the sources had loss of their own
 _HIDDEN_QUALITY = 88  # for what lies behind edges, which is only ever seen in part
 _THUMBNAIL_SIDE = 320
 
 
 def packed(
-    solution: Solution, pixels: np.ndarray, burst: Burst, frames: Sequence[Frame], lossless: bool
+    solution: Solution,
+    pixels: np.ndarray,
+    matte: np.ndarray | None,
+    burst: Burst,
+    frames: Sequence[Frame],
+    lossless: bool,
 ) -> Scene:
     """`pixels` is the full-size all-in-focus picture, and `frames` run from near to far."""
     tone = Tone(solution.optics.response, np.iinfo(pixels.dtype).max)
@@ -38,12 +44,15 @@ def packed(
 
     def rest() -> dict:
         depth = np.where(solution.cover > 0, solution.surfaces.depth[0], solution.surfaces.depth[1])
+        codes = cv2.resize(pixels, depth.shape[::-1], interpolation=cv2.INTER_AREA).transpose(
+            2, 0, 1
+        )
         return {
             "depth": _stored_depth(depth, solution.positions),
-            "dual": _dual_pixels(solution, tone, lossless),
-            "highlights": _highlights(solution.radiance),
+            "dual": _dual_pixels(solution, matte, tone, lossless),
+            "highlights": _highlights(solution.radiance, tone.decode(codes)),
+            "thumbnail": _thumbnail(codes * np.float32(255 / tone.white)),
             "grain": measured_grain(pixels),
-            "thumbnail": _thumbnail(tone.encode(solution.radiance) * (255 / tone.white)),
         }
 
     jobs: list[Callable[[], Any]] = [picture, rest]
@@ -82,15 +91,19 @@ def _stored_depth(depth: np.ndarray, positions: np.ndarray) -> np.ndarray:
     return rounded.clip(-limits.MAX_DEPTH, limits.MAX_DEPTH).astype(np.float32)
 
 
-def _highlights(radiance: np.ndarray) -> Highlights | None:
-    """B in the paper: by how much each channel is brighter than the white that is stored."""
-    stops = np.log2(np.where(radiance > _LEAST_GAIN, radiance, 1))
+def _highlights(radiance: np.ndarray, stored: np.ndarray | float = 1.0) -> Highlights | None:
+    """B in the paper: by how much each channel is brighter than the `stored` radiance."""
+    factor = radiance / np.maximum(stored, _DIMMEST)
+    by_lamps = cv2.dilate((radiance.max(0) > _LEAST_GAIN).view(np.uint8), window(1)) > 0
+    stops = np.log2(np.where((factor > _LEAST_GAIN) & by_lamps, factor, 1))
     gain = np.rint(stops * GAIN_STEPS).astype(np.uint8).transpose(1, 2, 0)
     lit = tiles.occupied(gain.any(2))
     return Highlights(lit, tiles.split(gain)[lit]) if len(lit) else None
 
 
-def _dual_pixels(solution: Solution, tone: Tone, lossless: bool) -> Dual | None:
+def _dual_pixels(
+    solution: Solution, matte: np.ndarray | None, tone: Tone, lossless: bool
+) -> Dual | None:
     cover = solution.cover * solution.dual
     dual, radiance = cover > 0, solution.surfaces.radiance[1]
     chosen = tiles.occupied(dual)
@@ -109,7 +122,15 @@ def _dual_pixels(solution: Solution, tone: Tone, lossless: bool) -> Dual | None:
         tiles.split(depth)[chosen],
         Picture.lossless(atlas) if lossless else Picture.jpeg(atlas, _HIDDEN_QUALITY),
         _highlights(radiance * dual),
+        _matte(matte, solution.outlines.edge) if matte is not None and solution.outlines else None,
     )
+
+
+def _matte(cover: np.ndarray, edge: np.ndarray) -> Matte | None:
+    known = cv2.resize(
+        edge.view(np.uint8), cover.shape[::-1], interpolation=cv2.INTER_NEAREST_EXACT
+    )
+    return Matte.from_plane(cover, known > 0) if known.any() else None
 
 
 def _thumbnail(codes: np.ndarray) -> bytes:
