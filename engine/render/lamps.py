@@ -17,6 +17,8 @@ from engine.runtime import parallel
 MOST_LAMPS = 2048  # pixels, as in the spec
 _WIDEST = 40  # pixels of radius: a wider disc is drawn at a coarser level
 _MOST_CUTS = 4  # places among the layers at which lamps are put in before neighbours share one
+_CORNER = 1.26  # radii: how far a square reaches, which is the most of any iris
+_BATCH_TAPS = 500_000  # of the kernels that are made at one time
 _STEPS = 4  # in a pixel of radius: discs that differ by less share a kernel
 
 
@@ -124,44 +126,40 @@ def _discs(cut: Cut, shape: tuple[int, int]) -> tuple[slice, np.ndarray]:
     lens, (height, width) = cut.lens, shape
     signed = lens.defocus[cut.bins].clip(-lens.grade.ladder[-1], lens.grade.ladder[-1])
     level = int(np.ceil(np.log2(max(abs(signed).max() / _WIDEST, 1))))
-    signed = signed / 2**level
-    offset = lens.cats_eye[cut.bins] * abs(signed) / np.hypot(height / 2, width / 2)
-    settings = [
-        np.rint(signed * _STEPS) / _STEPS,
-        np.rint(lens.softness[cut.bins] * 64) / 64,
-        np.rint(offset * (cut.column + 0.5 - width / 2) * 2) / 2,
-        np.rint(offset * (cut.row + 0.5 - height / 2) * 2) / 2,
-    ]
-    keys = list(zip(*(values.tolist() for values in settings), strict=True))
-    kernels = _kernels(lens, set(keys))
+    signed = np.rint(signed / 2**level * _STEPS) / _STEPS
+    drawn = np.sqrt(np.maximum(signed**2 - 0.5, 0))
+    edge = np.hypot(1, np.rint(lens.softness[cut.bins] * 64) / 64 * signed)
+    places = np.stack([cut.column + 0.5 - width / 2, cut.row + 0.5 - height / 2])
+    eye = lens.cats_eye[cut.bins] * drawn * places / np.hypot(height / 2, width / 2)
+    eye = np.fix(eye * _STEPS) / _STEPS  # never outwards, which could close the pupil
+    settings = np.stack([signed, drawn, edge, *eye], axis=1).astype(np.float32)
 
-    side = len(kernels[keys[0]])
-    reach, rows, columns = side // 2, -(-height >> level), -(-width >> level)
+    reach = int(np.ceil((_CORNER if lens.blades else 1) * (drawn + edge / 2).max()))
+    side, rows, columns = 2 * reach + 1, -(-height >> level), -(-width >> level)
     padded = np.zeros((3, rows + 2 * reach, columns + 2 * reach), np.float32)
-    tops, lefts = (cut.row >> level).tolist(), (cut.column >> level).tolist()
+    corners = np.stack([cut.row, cut.column], axis=1) >> level
     lights = cut.light[..., None, None] / np.float32(4**level)
-    for key, top, left, light in zip(keys, tops, lefts, lights, strict=True):
-        padded[:, top : top + side, left : left + side] += light * kernels[key]
+    step = _BATCH_TAPS // side**2
+    for batch in (slice(start, start + step) for start in range(0, len(lights), step)):
+        distinct, which = np.unique(settings[batch], axis=0, return_inverse=True)
+        kernels = _kernels(lens, distinct, reach)
+        for own, (top, left), light in zip(
+            which.flat, corners[batch].tolist(), lights[batch], strict=True
+        ):
+            padded[:, top : top + side, left : left + side] += light * kernels[own]
     discs = padded[:, reach:-reach, reach:-reach]
     if level:
         return slice(None), _enlarged(discs, shape, level)
-    lit = slice(max(min(tops) - reach, 0), max(tops) + reach + 1)
+    lit = slice(max(cut.row.min() - reach, 0), cut.row.max() + reach + 1)
     return lit, discs[:, lit]
 
 
-def _kernels(lens: Lens, keys: set[tuple[float, ...]]) -> dict[tuple[float, ...], np.ndarray]:
-    """The light that a point spreads around itself, which is step 4's kernel turned over.
-
-    A key is the signed radius, the softness, and the cat's eye's offset in x and in y.
-    """
-    signed, softness, eye_x, eye_y = np.array(list(keys), np.float32).T[..., None]
-    drawn, edge = np.sqrt(np.maximum(signed**2 - 0.5, 0)), np.hypot(1, softness * signed)
-    corner = 1.26 if lens.blades else 1  # a square's, in radii
-    reach = int(np.ceil(corner * (drawn + edge / 2).max()))
+def _kernels(lens: Lens, settings: np.ndarray, reach: int) -> np.ndarray:
+    """The light that a point spreads around itself, which is step 4's kernel turned over."""
+    signed, drawn, edge, eye_x, eye_y = settings.T[..., None]
     y, x = np.mgrid[-reach : reach + 1, -reach : reach + 1].astype(np.float32).reshape(2, -1)
     rho = np.sqrt((x * x + y * y) + (eye_x**2 + eye_y**2) + 2 * abs(x * eye_x + y * eye_y))
     iris = lens.iris(x, y)
     rho = np.maximum(rho, np.where(signed > 0, iris, iris[::-1]))
     kernels = (0.5 + (drawn - rho) / edge).clip(0, 1)
-    kernels /= kernels.sum(axis=1, keepdims=True)
-    return dict(zip(keys, kernels.reshape(len(keys), 2 * reach + 1, -1), strict=True))
+    return (kernels / kernels.sum(axis=1, keepdims=True)).reshape(len(settings), 2 * reach + 1, -1)
