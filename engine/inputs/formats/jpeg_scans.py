@@ -2,6 +2,9 @@
 
 A decoder that runs out of data before a marker paints the rest grey, and reports no error. Bytes
 put in front of that marker change the picture only if the decoder ran out.
+
+After a small loss it may instead finish early, with the rest of the picture off in tone or colour.
+Some cameras leave spare bytes too, so those count only together with such a seam.
 """
 
 from __future__ import annotations
@@ -20,6 +23,8 @@ from engine.inputs.stills.pixels import from_pillow
 SCAN, END, RESTART_INTERVAL = 0xDA, 0xD9, 0xDD  # markers
 MAX_SEGMENTS = 4096  # a photo with embedded pictures has a few hundred
 BLANK = 128  # the grey of a block that got no data
+SEAM = 4  # codes by which the picture steps one way, across three quarters of its width
+SPARE_BYTES = 12  # at the end of a scan: more than one block's invisible detail
 LUMA = (0.299, 0.587, 0.114)
 FILLER = bytes.fromhex("5a936cb5") * 16  # any bits that do not decode to nothing
 _MARKER = re.compile(rb"\xff[^\x00\xff\xd0-\xd7]")
@@ -61,8 +66,11 @@ def decoded_if_whole(data: bytes, reduction: int) -> np.ndarray | None:
         pixels = _decoded(data, reduction)
         if len(scans) == 1:
             said = [data[s.start : s.end] for s in found if s.marker == RESTART_INTERVAL]
-            blank = _ends_blank(data, pixels, reduction, int.from_bytes(said[-1]) if said else 0)
+            side = _unit_size(data) // reduction
+            blank = _ends_blank(pixels, side, int.from_bytes(said[-1]) if said else 0)
             if len(blank) > len(restarts) + 1:
+                return None
+            if not restarts and _has_seam(pixels, side[0]) and _ends_early(data, scans[0].end):
                 return None
             if not blank.any():
                 return pixels
@@ -75,11 +83,32 @@ def decoded_if_whole(data: bytes, reduction: int) -> np.ndarray | None:
         return None
 
 
-def _ends_blank(data: bytes, pixels: np.ndarray, reduction: int, interval: int) -> np.ndarray:
-    """For the last unit of blocks before each marker, whether it may have got no data."""
+def _unit_size(data: bytes) -> np.ndarray:
+    """Rows and columns of the unit of blocks that is coded in one piece."""
     with JpegImageFile(io.BytesIO(data)) as image:
         factors = [layer[1:3] for layer in image.layer] if len(image.layer) > 1 else [(1, 1)]
-    side = 8 * np.max(factors, axis=0)[::-1] // reduction  # rows and columns of a unit
+    return 8 * np.max(factors, axis=0)[::-1]
+
+
+def _has_seam(pixels: np.ndarray, rows: int) -> bool:
+    """A seam starts within one row of units, and ends under that place in the next."""
+    steps = np.diff(pixels[:, :: max(1, pixels.shape[1] // 64)].astype(np.int16), axis=0)
+    at = np.arange(rows - 1, len(steps) - 1, rows)
+    sudden = steps[at] - (steps[at - 1] + steps[at + 1]) / 2  # less the picture's own slope
+    if len(sudden) < 2:
+        return False
+    low, high = np.quantile(sudden[1:] + sudden[:-1], (0.25, 0.75), axis=1)
+    return bool((low > SEAM).any() or (high < -SEAM).any())
+
+
+def _ends_early(data: bytes, end: int) -> bool:
+    if len(set(data[end - SPARE_BYTES : end])) <= 2:  # plain padding
+        return False
+    return np.array_equal(_decoded(data, 1), _decoded(data[: end - SPARE_BYTES] + data[end:], 1))
+
+
+def _ends_blank(pixels: np.ndarray, side: np.ndarray, interval: int) -> np.ndarray:
+    """For the last unit before each marker, whether it may have got no data."""
     down, across = -(-np.array(pixels.shape[:2]) // side)
     step = interval or down * across
     last = np.minimum(np.arange(0, down * across, step) + step, down * across) - 1

@@ -93,6 +93,21 @@ def test_a_jpeg_that_really_is_grey_is_whole(save, likeness, options, shape):
     assert likeness(folder, [np.full((*shape[:2], 3), 128, np.uint8)] * 2) > 100
 
 
+def test_a_small_loss_that_leaves_bytes_over_is_told_from_a_camera_s_spare_bytes(frames, tmp_path):
+    path, refusals = tmp_path / "a.jpg", 0
+    Image.fromarray(frames[0]).save(path, quality=95)
+    data = path.read_bytes()
+    path.write_bytes(data[:-2] + bytes(range(1, 200)) + data[-2:])
+    open_burst([path, path]).frames[0].load((160, 112))
+    for start in range(2000, 6000, 100):
+        path.write_bytes(data[:start] + data[start + 5 :])
+        try:
+            open_burst([path, path]).frames[0].load((160, 112))
+        except InputError:
+            refusals += 1
+    assert refusals >= 5  # of 40, none of which runs out of data
+
+
 def test_a_cropped_merged_picture_is_left_out(frames, save, likeness):
     notes = []
     burst = open_burst(save(".png", [*frames, frames[1][8:-8, 12:-12]]), notify=notes.append)
