@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import cv2
 import numpy as np
@@ -10,13 +11,22 @@ import numpy as np
 from engine.render.grain import GREY
 from focalfmt import Grain
 
-_PATCH, _MARGIN = 16, 6  # pixels: a patch's side, and what the filter needs around it
+
+class _Search(NamedTuple):
+    patch: int  # pixels a side
+    blank: float  # the share of patches at one level that is surely blank
+    alike: float  # how much noisier others may be, and still count
+    rise: float  # from one level to the next: what rises faster is texture
+
+
+# A small picture has texture in nearly every patch. In a large one, JPEG wipes a few patches clean.
+_STRICT, _AMPLE = _Search(16, 0.03, 1.25, 1.2), _Search(32, 0.08, 1.35, 1.3)
+_AMPLE_FROM = 3_000_000  # pixels
+_MARGIN = 6  # pixels that the filter needs around a patch
 _MOST_PATCHES = 3000
 _COARSEST = 2.0  # pixels: sigma of the blur whose remainder counts as noise, and not as shading
 _LEVELS = 9  # of grey
 _LEAST_PATCHES = 12  # at one level, for it to have a strength of its own
-_BLANK, _ALIKE = 0.03, 1.25  # the blankest share of patches, and how much noisier others may be
-_MOST_RISE = 1.2  # from one level to the next: what rises faster is texture
 _MOST_CORRELATION = 0.58  # of neighbouring pixels: above this, what is left is blurred texture
 _STRONGEST = 0.03  # of white
 _CLIPPED = 0.02  # of white: this near to either end, noise has been cut off
@@ -25,10 +35,11 @@ _SIZES = np.linspace(0.25, 1.2, 20)  # pixels
 
 def measured_grain(pixels: np.ndarray) -> Grain | None:
     """Of an RGB picture, uint8 or uint16. None if it has no blank patch to tell by, or no noise."""
-    side = _PATCH + 2 * _MARGIN
+    search = _AMPLE if pixels[..., 0].size >= _AMPLE_FROM else _STRICT
+    side = search.patch + 2 * _MARGIN
     if min(pixels.shape[:2]) < side:
         return None
-    step = max(_PATCH, math.ceil(math.sqrt(pixels[..., 0].size / _MOST_PATCHES)))
+    step = max(search.patch, math.ceil(math.sqrt(pixels[..., 0].size / _MOST_PATCHES)))
     windows = np.lib.stride_tricks.sliding_window_view(pixels, (side, side), (0, 1))[::step, ::step]
     grey = np.einsum("c,ijchw->ijhw", GREY / np.iinfo(pixels.dtype).max, windows).reshape(-1, side)
     fine = grey - cv2.GaussianBlur(grey, (2 * _MARGIN + 1,) * 2, _COARSEST)
@@ -42,13 +53,14 @@ def measured_grain(pixels: np.ndarray) -> Grain | None:
     level = np.where(abs(mean - 0.5) < 0.5 - _CLIPPED, np.rint(mean * (_LEVELS - 1)), -1)
     blank = np.zeros(len(mean), bool)
     for own in (own for own in levels if (level == own).sum() >= _LEAST_PATCHES):
-        chosen = (level == own) & (power <= _ALIKE**2 * np.quantile(power[level == own], _BLANK))
+        most = search.alike**2 * np.quantile(power[level == own], search.blank)
+        chosen = (level == own) & (power <= most)
         spreads[own] = np.sqrt(np.median(power[chosen]))
         blank |= chosen
     known = np.isfinite(spreads)
     if not known.any():
         return None
-    allowed = (spreads * _MOST_RISE ** abs(levels[:, None] - levels)).min(axis=1)
+    allowed = (spreads * search.rise ** abs(levels[:, None] - levels)).min(axis=1)
     blank &= np.isin(level, levels[spreads <= allowed])
     correlation = np.median(shared[blank] / np.maximum(power[blank], 1e-12))
     if correlation > _MOST_CORRELATION or not allowed.any():

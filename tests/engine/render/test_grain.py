@@ -41,6 +41,11 @@ def test_strength_and_size_are_measured(size, deep):
     assert grain.size == pytest.approx(size, abs=0.05)
 
 
+def test_a_large_picture_is_measured_alike():
+    grain = measured_grain(np.tile(noisy_wall(), (6, 4, 1)))
+    assert 255 * grain.strength[[2, 6]] == pytest.approx([4, 2.5], rel=0.05)
+
+
 def test_texture_and_flat_colour_are_not_grain():
     assert measured_grain(coded(mottled(SHAPE, (0.2, 0.2, 0.2), contrast=0.1))) is None
     assert measured_grain(np.full((*SHAPE, 3), 99, np.uint8)) is None
