@@ -15,7 +15,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import NoReturn
 
-from tools.cli import console
+from tools.cli import console, heap
 from tools.cli.arguments import Parser
 
 INTERRUPTED = 128 + signal.SIGINT  # the exit code that shells give to Ctrl-C
@@ -32,6 +32,7 @@ def main() -> int:
             signal.signal(number, _stop)
     # The engine spreads its work over the cores itself, and OpenBLAS's idle threads would spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    heap.keep_freed_memory()
     if not _debugging():
         warnings.simplefilter("ignore")
         for name, value in QUIET_LIBRARIES.items():
