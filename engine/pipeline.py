@@ -20,12 +20,14 @@ from engine.fit.observations import Observations
 from engine.fit.params import Params
 from engine.fit.schedule import refined, schedule, solution
 from engine.fit.start import first_state
+from engine.fit.state import State
 from engine.inputs.burst import gather, sweep_of
 from engine.inputs.portraits import read_portrait
 from engine.model.frames import Burst, Notify
 from engine.model.progress import Progress
 from engine.model.solution import Solution
 from engine.outputs.steps import Show, StepPictures, objective_log
+from engine.pack.draft import drafted
 from engine.pack.hdr_light import with_hdr_light
 from engine.pack.picture import full_picture
 from engine.pack.scene import packed
@@ -48,6 +50,8 @@ def convert(
     notify: Notify | None = None,
     log: Notify | None = None,
     steps: Show | None = None,
+    quick: bool = False,
+    draft: Callable[[Scene], object] | None = None,
 ) -> Scene:
     """Turn a focus sweep into a Scene. Raises InputError for what cannot be used.
 
@@ -66,6 +70,8 @@ def convert(
     notify: called with a line about each thing that was assumed or left out.
     log: called with a line about the objective after each step of the fit, which slows it.
     steps: called with a numbered name and an RGB picture for each stage.
+    quick: leave out the refinement: no fit, or for a phone's sweep no outlines and lamps.
+    draft: called once, early, with a small Scene that has the same framing and slices.
     """
     if megapixels is not None and not (isinstance(megapixels, Real) and 0 < megapixels < math.inf):
         raise InputError(f"megapixels must be a number above 0, not {megapixels}")
@@ -80,10 +86,13 @@ def convert(
     registration = register(burst, order=order, align=align, notify=notify, tick=tick)
     scale = min(1.0, math.sqrt((megapixels or math.inf) * 1e6 / math.prod(burst.size)))
     lossless = burst.deep if lossless is None else lossless
+    if draft:
+        draft(drafted(registration, scale, burst, lambda share: poll()))
     stack = Stack(registration, scale)
-    solved = _solved(stack, measure, stages, log, StepPictures(stack, steps))
+    solved = _solved(stack, measure, quick, stages, log, StepPictures(stack, steps))
     kind = np.uint16 if burst.deep and lossless else np.uint8
     pixels, matte = full_picture(stack, solved, kind, stages.stage("fuse"))
+    registration.release()
     tick = stages.stage("pack")
     scene = packed(solved, pixels, matte, burst, [view.frame for view in stack.views], lossless)
     scene = with_hdr_light(scene, stack.views, tick)
@@ -92,19 +101,30 @@ def convert(
 
 
 def _solved(
-    stack: Stack, measure: Measure, stages: Progress, log: Notify | None, pictures: StepPictures
+    stack: Stack,
+    measure: Measure,
+    quick: bool,
+    stages: Progress,
+    log: Notify | None,
+    pictures: StepPictures,
 ) -> Solution:
     found = survey(stack.codes, stack.keys, stack.shape, measure, stages.stage("measure"))
     pictures.surveyed(found)
     first = estimate(found, stages.stage("estimate"))
     pictures.estimated(first)
     tick = stages.stage("refine")
-    if fine.is_narrow(stack, first):
-        return fine.measured(stack, first, measure, tick)
     observations, params = Observations(stack, first.survey, first.positions), Params()
-    state = first_state(first, observations)
     watch = objective_log(observations, params, log)
-    state = refined(state, observations, params, schedule(state), tick, watch)
+    if fine.is_narrow(stack, first):
+        if log:
+            watch("start", first_state(first, observations))
+        solved = fine.measured(stack, first, measure, tick, quick=quick)
+        state = State.of_solution(solved, stack.keys)
+        watch("close-up", state)
+        pictures.fitted(state, observations)
+        return solved
+    state = first_state(first, observations)
+    state = refined(state, observations, params, [] if quick else schedule(state), tick, watch)
     pictures.fitted(state, observations)
     return solution(state, observations)
 

@@ -17,12 +17,15 @@ _LEAST_SIDE = 16  # pixels: `scale` shrinks no picture further
 
 
 class Stack:
-    """Slices from near to far. `scale` is the picture's size over that of the frames."""
+    """Slices from near to far. `scale` is the picture's size over that of the frames.
 
-    def __init__(self, registration: Registration, scale: float) -> None:
+    `grid` is the number of pixels in the grid, if not the usual one.
+    """
+
+    def __init__(self, registration: Registration, scale: float, grid: float | None = None) -> None:
         self.views, self._field = registration.views, registration.size
         self.picture_size = scaled(self._field, min(1, max(scale, _LEAST_SIDE / min(self._field))))
-        shrink = math.sqrt(GRID_PIXELS / math.prod(self.picture_size))
+        shrink = math.sqrt((grid or GRID_PIXELS) / math.prod(self.picture_size))
         self.size = self.picture_size if shrink > 0.9 else scaled(self.picture_size, shrink)
         self.shape = self.size[1], self.size[0]
         self.keys = spread(len(self.views), MAX_KEYS)

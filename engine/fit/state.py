@@ -9,6 +9,7 @@ import numpy as np
 
 from engine.imaging.planes import halved, smoothed
 from engine.model.optics import Optics
+from engine.model.solution import Solution
 from engine.model.surfaces import Surfaces, front_is_visible
 
 
@@ -35,6 +36,12 @@ class State:
         covers = np.where(dual, [cover, np.ones_like(cover)], single)
         gains = np.ones((len(optics.positions), 3), np.float32)
         return cls(Surfaces(radiance, covers, depth), dual, pitch, optics, gains)
+
+    @classmethod
+    def of_solution(cls, solution: Solution, keys: list[int]) -> State:
+        optics = solution.optics
+        optics = replace(optics, positions=optics.positions[keys], scales=optics.scales[keys])
+        return cls(solution.surfaces, solution.dual, 1, optics, solution.gains[keys])
 
     def with_surfaces(
         self, radiance: np.ndarray, depth: np.ndarray, cover: np.ndarray, pitch: int

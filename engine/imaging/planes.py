@@ -75,7 +75,7 @@ def nearest(known: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     distance, labels = cv2.distanceTransformWithLabels(
         (~known).view(np.uint8), cv2.DIST_L2, 3, labelType=cv2.DIST_LABEL_PIXEL
     )
-    return np.flatnonzero(known).take(labels - 1), distance
+    return np.flatnonzero(known).take(np.asarray(labels, np.int32) - 1), distance
 
 
 def squared_slope(plane: np.ndarray) -> np.ndarray:
@@ -95,3 +95,9 @@ def spread_means(sums: np.ndarray, sigma: float) -> np.ndarray:
     """Local means of weighted planes, whose last is the weight, continued to where that is 0."""
     sums = smoothed(sums, sigma)
     return filled(sums[:-1] / (sums[-1] + 1e-9), np.minimum(8 * sums[-1], 1))
+
+
+def components(mask: np.ndarray, connectivity: int = 8) -> tuple[np.ndarray, np.ndarray]:
+    """Each pixel's number, with 0 outside the mask, and for each number OpenCV's statistics."""
+    found = cv2.connectedComponentsWithStats(mask.view(np.uint8), connectivity=connectivity)
+    return np.asarray(found[1], np.int32), np.asarray(found[2], np.int32)

@@ -30,7 +30,7 @@ def fused(
     size, totals = stack.picture_size, np.zeros((len(weights(0)), *stack.shape), np.float32)
     pictures: list[np.ndarray] = [np.zeros((size[1], size[0], 3), kind) for _ in totals]
     used = parallel(lambda index: any(own.any() for own in weights(index)), range(len(stack)))
-    needed = np.flatnonzero(used)
+    needed = [index for index, own in enumerate(used) if own]
     ahead = thread_count() > 1 and size[0] * size[1] <= _AHEAD_PIXELS
     with ThreadPoolExecutor(1) as decoder:
         coming = None
@@ -61,7 +61,7 @@ def _lay(
 ) -> None:
     size, (height, width) = (pictures[0].shape[1], pictures[0].shape[0]), shares.shape[1:]
     taken, _ = linear_weights(rows.start, rows.stop, height / size[1], height)
-    present = shares[:, taken].any(1)
+    present = shares[:, taken].max(1) > 0
     used = np.flatnonzero(present.any(0))
     if not len(used):
         return

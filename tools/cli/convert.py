@@ -55,6 +55,11 @@ def register(commands: arguments.Commands) -> None:
         default="auto",
         help="which end of the sweep is focused nearest; default: tell from the pictures",
     )
+    add(
+        "--quick",
+        action="store_true",
+        help="skip the refinement: sooner done, with rougher outlines and highlights",
+    )
     add("--no-align", action="store_true", help="take the frames as aligned already")
     add(
         "--lossless",
@@ -131,6 +136,8 @@ def _refuse_idle_options(options: arguments.Options) -> None:
         raise InputError(f"--depth goes with one picture, not {len(options.inputs)}")
     if options.depth and (options.measure or options.no_align or options.order != "auto"):
         raise InputError("--order, --no-align and --measure are for a sweep, not for --depth")
+    if options.depth and options.quick:
+        raise InputError("--quick skips the refinement of a sweep, and --depth has none")
     if options.depth and options.save_steps:
         raise InputError("--save-steps shows the stages of a sweep, and --depth has none")
 
@@ -166,6 +173,7 @@ def _settings(options: arguments.Options) -> dict[str, Any]:
         "order": options.order,
         "align": not options.no_align,
         "lossless": options.lossless,
+        "quick": options.quick,
         "keep_location": options.keep_location,
         "measure": measure,
         "log": console.note if options.verbose else None,

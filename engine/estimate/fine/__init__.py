@@ -5,31 +5,31 @@ Depth, outlines, lamps and the lens are measured in a close-up of the frames, an
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import cv2
 import numpy as np
 
 from engine.align.stack import Stack, spread
 from engine.estimate import Estimate
-from engine.estimate.fine.closeup import close_up, cut_out
+from engine.estimate.fine.closeup import CloseUp, close_up, cut_out
 from engine.estimate.fine.depth import depth_map
 from engine.estimate.fine.evidence import weighed
 from engine.estimate.fine.lamps import Box, excess_light, find_lamps, with_lamps
 from engine.estimate.fine.lens import focus_positions
-from engine.estimate.fine.outlines import outlined
+from engine.estimate.fine.outlines import outlined, without_outlines
 from engine.estimate.fine.response import with_response
 from engine.estimate.fine.thin import with_thin_things
 from engine.estimate.measure import Measure
 from engine.imaging.planes import doubled
 from engine.model.optics import Optics
 from engine.model.progress import Tick
-from engine.model.solution import Solution
+from engine.model.solution import Solution, for_slices
+from engine.model.tone import srgb_response
 from engine.runtime import parallel
 
 NARROW = 8.5  # grid pixels of blur from the first slice to the last, up to which this is the way
 _LEAST_FINER = 1.4  # times the grid that the frames must be, to show more than it does
-_MOST_KEYS = 18
+_LEAST_KEYS, _MOST_KEYS = 3, 18  # a peak needs three, and each takes 6 MB
+_LEAST_STEP = 1e-3  # grid pixels of blur
 _DISTINCT = 0.12  # grid pixels of blur between two slices, below which one stands for both
 _SOFTNESS = 0.03  # of the radius: the rim of a phone's blur is too narrow to measure
 
@@ -37,48 +37,59 @@ _SOFTNESS = 0.03  # of the radius: the rim of a phone's blur is too narrow to me
 def is_narrow(stack: Stack, first: Estimate) -> bool:
     """Whether `measured` is the way for this sweep."""
     finer = stack.views[0].frame.size[0] / stack.size[0]
-    distinct = len(_distinct(first.positions))
-    return bool(first.positions[-1] < NARROW and finer >= _LEAST_FINER and distinct >= 3)
+    distinct = len(_distinct(first.positions[spread(len(stack.keys), _MOST_KEYS)]))
+    return bool(first.positions[-1] < NARROW and finer >= _LEAST_FINER and distinct >= _LEAST_KEYS)
 
 
-def measured(stack: Stack, first: Estimate, measure: Measure, tick: Tick) -> Solution:
-    """`measure` takes the place of the energy of detail, if the caller chose one."""
-    keys = spread(len(stack.keys), _MOST_KEYS)
-    slices = np.array(stack.keys)[keys]
+def measured(
+    stack: Stack, first: Estimate, measure: Measure, tick: Tick, *, quick: bool = False
+) -> Solution:
+    """`measure`, if any, takes the place of the energy of detail. `quick` stops after depth."""
 
     def valid(index: int) -> np.ndarray | None:
         mask = first.survey.valid[np.abs(np.subtract(stack.keys, index)).argmin()]
         return None if mask.all() else doubled(mask, stack.shape, cv2.INTER_NEAREST) > 0
 
-    close = close_up(stack, list(slices), valid, measure, lambda share: tick(0.35 * share))
-    optics = Optics(first.positions, np.ones((len(stack), 2)), softness=_SOFTNESS)
-    positions = focus_positions(close, first.positions[keys], optics.response)
-    if len(_distinct(positions)) < 3:
-        positions = first.positions[keys]
-    every = np.interp(range(len(stack)), slices, positions) + 1e-3 * np.arange(len(stack))
-    distinct = _distinct(positions)
-    close, positions = close.only(distinct), every[slices[distinct]]
-    tick(0.4)
-    codes = np.stack(parallel(close.codes, range(len(distinct))))
+    keys = spread(len(stack.keys), _MOST_KEYS)
+    slices = [stack.keys[key] for key in keys]
+    close = close_up(stack, slices, valid, measure, lambda share: tick(0.3 * share))
+    optics = _optics(close, first.positions[keys], slices)
+    distinct = _distinct(optics.positions[slices])
+    close, slices = close.only(distinct), [slices[key] for key in distinct]
+    positions, gains = optics.positions[slices], np.ones((len(stack), 3), np.float32)
+    tick(0.35)
+    codes = np.stack(parallel(close.codes, range(len(slices))))
     found = weighed(close.energy, codes)
+    tick(0.4)
     depth = depth_map(found, positions)
     tick(0.6)
+    if quick:
+        surfaces, dual, outlines = without_outlines(depth, close, positions, optics.response)
+        return Solution(surfaces, dual, optics, gains, valid, outlines)
     optics = with_response(optics, close, codes, depth, positions)
     depth = with_thin_things(depth, close, found, positions, optics.tone)
-    lamps = find_lamps(close, depth, positions)
+    lamps, by_lamps = find_lamps(close, depth, positions), found.by_lamps
+    del found, codes
+    tick(0.7)
     surfaces, dual, outlines = outlined(
-        with_lamps(depth, lamps), close, positions, optics.response, found.by_lamps
+        with_lamps(depth, lamps), close, positions, optics.response, by_lamps
     )
-    tick(0.9)
 
     def cut(key: int, boxes: list[Box]) -> list[np.ndarray]:
-        return cut_out(stack, slices[distinct[key]], boxes)
+        tick(0.9)
+        return cut_out(stack, slices[key], boxes)
 
-    surfaces = surfaces.brightened(
-        excess_light(lamps, cut, stack.shape, positions, optics.response)
-    )
-    gains = np.ones((len(stack), 3), np.float32)
-    return Solution(surfaces, dual, replace(optics, positions=every), gains, valid, outlines)
+    excess = excess_light(lamps, cut, stack.shape, positions, optics.response)
+    return Solution(surfaces.brightened(excess), dual, optics, gains, valid, outlines)
+
+
+def _optics(close: CloseUp, guess: np.ndarray, slices: list[int]) -> Optics:
+    """For every slice, from those in the close-up. No two are focused exactly alike."""
+    positions = focus_positions(close, guess, srgb_response())
+    if len(_distinct(positions)) < _LEAST_KEYS:
+        positions = guess
+    every = for_slices(positions, slices) + _LEAST_STEP * np.arange(slices[-1] + 1)
+    return Optics(every, np.ones((len(every), 2)), softness=_SOFTNESS)
 
 
 def _distinct(positions: np.ndarray) -> list[int]:

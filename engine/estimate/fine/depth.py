@@ -29,7 +29,7 @@ def depth_map(found: Evidence, positions: np.ndarray) -> np.ndarray:
     pooled = smoothed_along(found.votes, edges / 30, 4)
     keys = cv2.medianBlur(cheapest_planes(-pooled, edges / _EDGE, slope, _JUMP), 3)
     # From here on the picture's edges count where depth steps too, so that print stays flat.
-    rises = steps(np.float32(ZOOM * positions).take(keys)[None])
+    rises = steps((ZOOM * positions).astype(np.float32)[keys.astype(np.uint8)][None])
     pooled = smoothed_along(found.votes, rises * (0.3 + edges / 10) + edges / 150, 5)
     depth, margin = _peaks(pooled, keys, positions)
     del pooled

@@ -6,6 +6,7 @@ import cv2
 import numpy as np
 
 from engine.estimate.fine.closeup import ZOOM, CloseUp
+from engine.estimate.measure import LUMA
 
 _SIDE = 48  # pixels of the close-up along a patch
 _PATCHES = 160  # at most, shared out over the depths
@@ -87,7 +88,7 @@ def _patches(close: CloseUp) -> list[tuple[int, int]]:
         np.linalg.norm(parts, axis=0).sum(1) * np.linalg.norm(whole[..., 0], axis=0) + 1e-9
     )
     merit = np.log1p(np.median(parts.max(0), axis=1)) / (1.01 - alike)
-    merit *= (pooled(close.valid.all(0).astype(np.float32), 1) > 0.999).ravel()
+    merit *= (pooled(np.asarray(close.valid.all(0), np.float32), 1) > 0.999).ravel()
     sharpest = whole[..., 0].argmax(0)
     merit *= whole[..., 0].max(0) > 1.5 * whole[..., 0].min(0)
     merit /= np.bincount(sharpest, merit, len(parts))[sharpest] ** 0.3 + 1e-9
@@ -100,7 +101,7 @@ def _spectra(
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The amplitude of (patch, slice, band) less the noise, that noise, and each frequency."""
     cut = [[own[y : y + _SIDE, x : x + _SIDE] for own in close.pixels] for y, x in corners]
-    light = response.take(np.array(cut)) @ np.float32([0.3, 0.6, 0.1])
+    light = response.take(np.array(cut)) @ LUMA
     light /= light.mean((2, 3), keepdims=True) + 1e-6
     # The Laplacian keeps broad shading from leaking through the window into the bands.
     sides = light[..., :-2, 1:-1] + light[..., 2:, 1:-1] + light[..., 1:-1, :-2]

@@ -37,12 +37,7 @@ def outlined(
     sides = two_sides(depth)
     pair = sides and _pair(depth, sides, close, positions, response, by_lamps)
     if not pair:
-        light = close.light(nearest_keys(depth, positions), response)
-        return (
-            Surfaces.single(halved(light), depth),
-            np.zeros(depth.shape, bool),
-            Outlines.none(depth),
-        )
+        return without_outlines(depth, close, positions, response)
     fine, first = pair.fine, pair.sides.in_front.astype(np.float32)
     matte, share = resized(first, fine.shape, cv2.INTER_NEAREST), fine.of(first)
     anchor = 0.1 + 0.47 * fine.of(smoothed(first, 2.0))
@@ -65,6 +60,13 @@ def outlined(
     cover = ((cover - _LEAST_COVER) / (1 - 2 * _LEAST_COVER)).clip(0, 1)
     outlines = _outlines(depth, pair, cover, matte, mixture, veil, variances[0])
     return *_surfaces(depth, pair, cover, veil, outlines), outlines
+
+
+def without_outlines(
+    depth: np.ndarray, close: CloseUp, positions: np.ndarray, response: np.ndarray
+) -> tuple[Surfaces, np.ndarray, Outlines]:
+    light = halved(close.light(nearest_keys(depth, positions), response))
+    return Surfaces.single(light, depth), np.zeros(depth.shape, bool), Outlines.none(depth)
 
 
 def _pair(

@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.estimate.fine.evidence import Evidence
 from engine.estimate.fine.sides import LEAST_GAP
-from engine.imaging.planes import nearest, picked, smoothed, window
+from engine.imaging.planes import components, nearest, picked, smoothed, window
 
 _RIM_REACHES = ((0.3, 2), (1.2, 4), (3.0, 7))  # grid pixels of blur, and how far its rim may lie
 _RIM_ENERGY = 0.3  # at most, against that of the edge which it comes from
@@ -43,8 +43,8 @@ def without_islands(sure: np.ndarray, depth: np.ndarray, margin: np.ndarray) -> 
         return sure
     whole = depth.take(nearest(sure)[0])
     level = cv2.morphologyEx(whole, cv2.MORPH_GRADIENT, window(1)) < 2 * LEAST_GAP
-    count, parts, sizes, _ = cv2.connectedComponentsWithStats(level.view(np.uint8), connectivity=4)
-    votes = np.bincount(parts.ravel(), (np.maximum(margin - _STRONG, 0) * sure).ravel(), count)
+    parts, sizes = components(level, 4)
+    votes = np.bincount(parts.ravel(), (np.maximum(margin - _STRONG, 0) * sure).ravel(), len(sizes))
     real = (sizes[:, cv2.CC_STAT_AREA] > _ISLAND) | (votes > _LEAST_VOTES)
     real[0] = False
     # On a step, a pixel belongs to a real surface beside it, or must speak for itself.

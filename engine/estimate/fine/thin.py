@@ -13,7 +13,7 @@ from engine.estimate.fine.closeup import ZOOM, CloseUp, detail_energy
 from engine.estimate.fine.evidence import Evidence
 from engine.estimate.fine.sides import nearest_keys, two_sides
 from engine.imaging.discs import Defocus
-from engine.imaging.planes import halved, picked, resized, smoothed, window
+from engine.imaging.planes import components, halved, picked, resized, smoothed, window
 from engine.model.tone import Tone
 
 _REACH = 60  # grid pixels from a near surface to which its thin parts are followed
@@ -49,11 +49,9 @@ def with_thin_things(
     misfit = np.median(extra[bare] / (own[bare] + found.noise[bare]))
     odds = extra / (2 * (found.noise + misfit * own)) * bare
     likely = cv2.morphologyEx((odds > 1).view(np.uint8), cv2.MORPH_CLOSE, window(1))
-    count, parts, sizes, _ = cv2.connectedComponentsWithStats(likely)
-    _, groups = cv2.connectedComponents(
-        cv2.dilate(likely | sides.in_front.view(np.uint8), window(2))
-    )
+    parts, sizes = components(likely)
+    groups, _ = components(cv2.dilate(likely | sides.in_front.view(np.uint8), window(2)))
     attached = np.bincount(groups[sides.in_front], minlength=groups.max() + 1) > 0
-    strong = np.bincount(parts[odds > _STRONG], minlength=count) >= 3
+    strong = np.bincount(parts[odds > _STRONG], minlength=len(sizes)) >= 3
     kept = (strong & (sizes[:, cv2.CC_STAT_AREA] >= _LEAST_AREA))[parts] & attached[groups]
     return np.where(kept & (likely > 0) & searched, sides.depth[0], depth)
