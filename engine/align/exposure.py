@@ -16,12 +16,13 @@ REGIONS = (12, 9)  # across and down: wide enough that defocus moves little ligh
 DETAIL = 8  # samples along a region's side
 STEADY = 0.002  # log ratio: no region counts as steadier than this
 EVEN = 0.005  # log ratio, about one coded level: a burst as even as this is left as it is
+PARTLY = 0.1, 0.08  # share of the regions, and log ratio by which they leave both neighbours
 
 
 def region_colours(proxy: Proxy, motion: Motion) -> np.ndarray:
     """(regions, 6): each region's mean colour, coded, then its clipped share in each channel."""
     size = REGIONS[0] * DETAIL, REGIONS[1] * DETAIL
-    pixels = pull(proxy.pixels, motion, (4 * size[0], 4 * size[1]))
+    pixels = pull(proxy.pixels, Motion(motion.matrix), (3 * size[0], 3 * size[1]))
     clipped = cv2.threshold(pixels, CLIPPED - 1, 1, cv2.THRESH_BINARY)[1].astype(np.float32)
     colours = coded(shrink(linear(pixels), REGIONS))
     return np.dstack([colours, shrink(clipped, REGIONS)]).reshape(-1, 6)
@@ -47,3 +48,21 @@ def gains(regions: Sequence[np.ndarray]) -> np.ndarray:
     centre = np.median(offset, axis=0) if len(offset) > 2 else offset[typical[0]]
     uneven = np.abs(centre - offset).max() > EVEN
     return np.exp((centre - offset) * uneven).astype(np.float32)
+
+
+def partly_lit(regions: Sequence[np.ndarray], gains: np.ndarray) -> np.ndarray:
+    """For each frame, whether much of it is darker or brighter than both of its neighbours.
+
+    A flash that lights only the subject leaves the gain alone when it fails. Defocus moves light
+    too, but steadily and both ways.
+    """
+    share, ratio = PARTLY
+    logs = np.log((np.stack(regions)[..., :3] * gains[:, None]).mean(axis=2) + 0.05)
+    found = np.zeros(len(logs), bool)
+    for index in range(len(logs) if len(logs) > 3 else 0):
+        first, second = sorted(range(len(logs)), key=lambda other: abs(other - index))[1:3]
+        least = ratio + 2 * np.abs(logs[first] - logs[second])
+        change = logs[index] - (logs[first] + logs[second]) / 2
+        less, more = sorted([np.mean(change > least), np.mean(change < -least)])
+        found[index] = more > share + 3 * less
+    return found

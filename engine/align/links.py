@@ -85,7 +85,7 @@ def refine(
     key_of = {index: keys[bisect_left(keys, index) - 1] for index in range(1, len(proxies))}
 
     def run(start: int) -> list[_Link]:
-        prepared = lru_cache(2)(lambda index: levels(proxies[index].pixels))
+        prepared = lru_cache(2)(lambda index: levels(proxies[index].pixels, proxies[index].border))
         found = []
         for index in range(start, min(start + RUN, len(proxies))):
             key = key_of[index]

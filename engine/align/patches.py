@@ -16,6 +16,7 @@ from functools import cached_property
 import cv2
 import numpy as np
 
+from engine.align.borders import Border
 from engine.align.copies import shrink
 from engine.align.motion import Motion
 from engine.align.proxy import CLIPPED, grey, linear
@@ -86,13 +87,15 @@ def merged(pyramid: Sequence[Matches]) -> Matches:
     return Matches(size, np.hstack(points), np.hstack(found), np.hstack(information))
 
 
-def levels(pixels: np.ndarray) -> list[Octave]:
+def levels(pixels: np.ndarray, border: Border | None = None) -> list[Octave]:
     """A pyramid of halvings, from the smallest with room for patches to full size."""
     light = grey(linear(pixels))
     unclipped = cv2.inRange(pixels, (0, 0, 0), (CLIPPED - 1,) * 3)  # type: ignore[call-overload]
     if cv2.countNonZero(unclipped) < unclipped.size / 2:
         # One saturated colour or a white backdrop: its edges are all that there is to go by.
         unclipped[:] = 255
+    if border:
+        unclipped[border.missing(unclipped.shape)] = 0
     known = cv2.erode(unclipped, np.ones((5, 5), np.uint8))
     pairs: list[tuple[np.ndarray, np.ndarray]] = [(light, known)]
     while min(pairs[0][0].shape) >= 2 * SMALLEST:
@@ -144,7 +147,7 @@ def match(first: Octave, second: Octave, guess: Motion) -> Matches:
         (across * across + down * down) / (level + np.float32(0.01)),
         known * np.float32(1 / 255),
     )
-    terms = np.empty((len(planes), rows, columns, SAMPLES, SAMPLES), np.float32)
+    terms: np.ndarray = np.empty((len(planes), rows, columns, SAMPLES, SAMPLES), np.float32)
     for term, plane in zip(terms, planes, strict=True):
         term[:] = plane.reshape(rows, SAMPLES, columns, SAMPLES).swapaxes(1, 2)
     terms = terms.reshape(len(planes), rows, columns, SAMPLES**2)

@@ -9,6 +9,7 @@ import cv2
 import numpy as np
 
 from engine.align import Registration
+from engine.align.proxy import spread
 from engine.model.frames import Size, scaled
 
 GRID_PIXELS = 500_000  # time and file size grow with this; finer detail comes from the frames
@@ -30,20 +31,22 @@ class Stack:
         self.shape = self.size[1], self.size[0]
         self.keys = spread(len(self.views), MAX_KEYS)
         self.gains = np.array([view.gain for view in self.views], np.float32)
-        self._loaded: dict[int, np.ndarray] = {}
+        self._aligned: dict[int, tuple[Sequence[np.ndarray], np.ndarray | None]] = {}
 
     def __len__(self) -> int:
         return len(self.views)
 
     def codes(self, index: int) -> tuple[np.ndarray, np.ndarray | None]:
         """Float32 planes from 0 to 255 at the common exposure, and the mask of what was seen."""
-        pixels = self._loaded.get(index)
-        if pixels is None:
-            pixels = self.load(index, self.size)
+        aligned = self._aligned.get(index)
+        if aligned is None:
+            warped, seen = self.views[index].warp(self.load(index, self.size), self.size)
+            if seen is not None:
+                seen.flags.writeable = False
+            aligned = cv2.split(warped), seen
             if index in self.keys:
-                self._loaded[index] = pixels
-        warped, seen = self.views[index].warp(pixels, self.size)
-        return exposed(cv2.split(warped), self.gains[index]), seen
+                self._aligned[index] = aligned
+        return exposed(aligned[0], self.gains[index]), aligned[1]
 
     def load(self, index: int, size: Size) -> np.ndarray:
         """A frame, not yet aligned, at the scale at which the common field has `size`."""
@@ -51,7 +54,7 @@ class Stack:
         return frame.load(scaled(frame.size, max(size) / max(self._field)))
 
     def release(self) -> None:
-        self._loaded.clear()
+        self._aligned.clear()
 
 
 def gain_tables(gain: np.ndarray, white: int) -> np.ndarray:
@@ -71,8 +74,3 @@ def exposed(channels: Sequence[np.ndarray] | np.ndarray, gain: np.ndarray) -> np
         else:
             table.take(channel, out=plane)
     return planes
-
-
-def spread(count: int, most: int) -> list[int]:
-    """At most `most` evenly spaced indices below `count`, with both ends."""
-    return [round(index) for index in np.linspace(0, count - 1, min(count, most))]

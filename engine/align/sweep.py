@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 import cv2
@@ -9,9 +10,10 @@ import numpy as np
 
 from engine.align.copies import shrink
 from engine.align.motion import Motion
-from engine.align.proxy import at_most, grey
+from engine.align.proxy import Proxy, at_most, grey
 from engine.align.resample import pull
 from engine.model.frames import Size
+from engine.runtime import parallel
 
 REGION = 12  # pixels along a side: small enough to hold one surface, even behind thin bars
 NOISE = 0.004  # detail of a blank region, as a share of the frame's mean brightness
@@ -45,17 +47,37 @@ def sharpness(pixels: np.ndarray, motion: Motion) -> np.ndarray:
     return 0.5 * np.log(np.ravel(energies) + np.float32(NOISE**2))
 
 
+def profiles(proxies: Sequence[Proxy], motions: Sequence[Motion]) -> np.ndarray:
+    """The `sharpness` of each frame."""
+    pairs = zip(proxies, motions, strict=True)
+    return np.stack(parallel(lambda pair: sharpness(pair[0].pixels, pair[1]), pairs))
+
+
 def finest(profiles: np.ndarray) -> np.ndarray:
     """(frames, regions): the first octave alone."""
     return profiles[:, : profiles.shape[1] // OCTAVES]
 
 
+def blur_radius(profiles: np.ndarray) -> float:
+    """Pixels of blur through the sweep, where there is most. It reads wide blur too low."""
+    return radius_of(float(np.quantile(np.ptp(finest(profiles), axis=0), 0.9)), 1.0)
+
+
+def radius_of(change: float, sigma: float) -> float:
+    """The disc that lowers the log amplitude of detail by `change`, after smoothing by `sigma`.
+
+    The curvature of an edge falls as the power -3/4 of the variance of all its blur, and a disc has
+    a variance of a quarter of its squared radius.
+    """
+    return 2 * sigma * math.sqrt(math.expm1(change * 4 / 3))
+
+
 def region_depths(profiles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """For each region, the fractional frame in which it is sharpest, and how much that tells."""
     detail = finest(profiles)
-    change = np.ptp(detail, axis=0)
-    shares = np.exp(12 * (detail - detail.max(axis=0)) / (change + 0.02))
-    return np.arange(len(detail)) @ shares / shares.sum(axis=0), np.minimum(change, 0.5) ** 2 + 1e-9
+    span = np.ptp(detail, axis=0)
+    shares = np.exp(12 * (detail - detail.max(axis=0)) / (span + 0.02))
+    return np.arange(len(detail)) @ shares / shares.sum(axis=0), np.minimum(span, 0.5) ** 2 + 1e-9
 
 
 def key_frames(profiles: np.ndarray) -> list[int]:

@@ -10,11 +10,13 @@ from typing import Literal
 import cv2
 import numpy as np
 
+from engine.align.borders import Border
 from engine.align.motion import Motion, lattice
 from engine.align.resample import Span, pull
 from engine.model.frames import Frame, Size
 
 LEAST_AREA = 0.92  # of the frame: users would rather keep a border that only some frames saw
+LEAST_AREA_INSIDE_BORDERS = 0.8  # another aligner has moved the frames, and may have gone further
 OVERHANG = 0.25  # pixels by which a frame may fall short of an edge without costing a whole row
 _INTERPOLATIONS = {
     "linear": cv2.INTER_LINEAR,
@@ -33,6 +35,7 @@ class View:
     gain: np.ndarray  # (3,) float32 factors on coded values, to the burst's typical exposure
     magnification: float = 1.0  # of the scene in this frame, against the middle frame
     proxy: np.ndarray | None = None  # the frame as uint8 of at most 0.2 MP, ready for `warp`
+    border: Border | None = None  # the part of the frame that holds no picture
 
     def warp(
         self,
@@ -54,10 +57,11 @@ class View:
         corner = _whole_shift(motion, size, (pixels.shape[1], pixels.shape[0]))
         if corner is not None:
             left, top = corner
-            return pixels[top:, left:][slice(*rows), slice(*columns)], None
+            cut = pixels[top:, left:][slice(*rows), slice(*columns)]
+            return cut, _seen(motion, self.border, size, rows, columns) if self.border else None
         interpolation = _INTERPOLATIONS[quality]
         warped = pull(pixels, motion, size, rows=rows, columns=columns, interpolation=interpolation)
-        return warped, _seen(motion, size, rows, columns)
+        return warped, _seen(motion, self.border, size, rows, columns)
 
 
 def _whole_shift(motion: Motion, size: Size, source: Size) -> tuple[int, int] | None:
@@ -78,26 +82,36 @@ def _sides() -> np.ndarray:
     return np.stack([nodes[0], nodes[:, -1], nodes[-1, ::-1], nodes[::-1, 0]])
 
 
-def _seen(motion: Motion, size: Size, rows: Span, columns: Span) -> np.ndarray | None:
+def _outline(motion: Motion, border: Border | None) -> np.ndarray:
+    """`_sides` of the frame's picture, where they lie in the common geometry."""
+    return motion.inverse()(border.inside(_sides()) if border else _sides())
+
+
+def _seen(
+    motion: Motion, border: Border | None, size: Size, rows: Span, columns: Span
+) -> np.ndarray | None:
     """The frame's outline, filled: far cheaper than testing every pixel."""
     first = np.add((columns[0], rows[0]), 0.5)
     width, height = columns[1] - columns[0], rows[1] - rows[0]
     rim = (_sides() * (width - 1, height - 1) + first) / size
     reached = motion(rim)
-    if reached.min() >= 0 and reached.max() <= 1:
+    if np.array_equal(reached, border.inside(reached) if border else reached.clip(0, 1)):
         return None
-    outline = motion.inverse()(_sides()).reshape(-1, 2) * size - first
+    outline = _outline(motion, border).reshape(-1, 2) * size - first
     mask = np.zeros((height, width), np.uint8)
     cv2.fillPoly(mask, [np.rint(outline).astype(np.int32)], (1,))
     return None if mask.all() else mask.view(bool)
 
 
-def common_field(motions: Sequence[Motion], size: Size) -> tuple[Motion, Size]:
+def common_field(
+    motions: Sequence[Motion], borders: Sequence[Border | None], size: Size
+) -> tuple[Motion, Size]:
     """The whole pixels of the middle frame that all frames see: the way into them, and their size.
 
     Where that would keep less than LEAST_AREA, every margin is narrowed in proportion.
     """
-    sides = np.concatenate([motion.inverse()(_sides()) for motion in motions], axis=1) * size
+    sides = np.concatenate(list(map(_outline, motions, borders)), axis=1) * size
+    least = LEAST_AREA_INSIDE_BORDERS if any(borders) else LEAST_AREA
     width, height = size
     top, right, bottom, left = sides
     lost = left[:, 0].max(), top[:, 1].max(), width - right[:, 0].min(), height - bottom[:, 1].min()
@@ -105,7 +119,7 @@ def common_field(motions: Sequence[Motion], size: Size) -> tuple[Motion, Size]:
     for share in np.linspace(1, 0, 201):
         cut = np.floor(margins * share)
         kept = np.maximum(size - cut[:2] - cut[2:], 0)
-        if kept.prod() >= LEAST_AREA * width * height:
+        if kept.prod() >= least * width * height:
             break
     matrix = np.diag([*(kept / size), 1.0])
     matrix[:2, 2] = cut[:2] / size

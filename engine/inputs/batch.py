@@ -54,6 +54,26 @@ def find_bursts(
     return _with_unique_names(found)
 
 
+def split_burst(
+    burst: FoundBurst, starts: Sequence[str], taken: Iterable[FoundBurst]
+) -> list[FoundBurst]:
+    """The sweeps in a burst that was refused as several, with names unlike those `taken`.
+
+    `starts` names the frames that begin a later sweep. Those in a video, a zip or a TIFF cannot be
+    parted, and then there are none.
+    """
+    paths = burst.paths
+    cuts = [place for place, path in enumerate(paths) if printable(path.name) in starts]
+    if not cuts or not cuts[0]:
+        return []
+    stem = burst.name.removesuffix(printable(paths[0].stem)).removesuffix("-")
+    parts = [
+        FoundBurst("-".join(filter(None, (stem, paths[start].stem))), paths[start:stop])
+        for start, stop in pairwise([0, *cuts, len(paths)])
+    ]
+    return _with_unique_names([*taken, *parts])[-len(parts) :]
+
+
 def _in_folder(folder: Path, below: tuple[str, ...], notify: Notify) -> Iterator[FoundBurst]:
     name = "-".join(below) or folder.resolve().name
     try:

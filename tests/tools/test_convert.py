@@ -74,6 +74,16 @@ def test_a_batch_goes_on_after_a_failure_and_names_it(fstk, burst, requests):
     assert list(Path("done").iterdir()) == [Path("done/b [花].fstk")]
 
 
+def test_two_sweeps_in_one_folder_are_refused_and_a_batch_splits_them(fstk, burst):
+    shutil.copytree(burst, "card")
+    for number, name in enumerate(NAMES, 20):
+        Image.open(burst / name).rotate(180).save(f"card/IMG_{number}.png")
+    assert "--batch" in fstk("convert", "card", "-o", "both.fstk", code=1).err
+    assert fstk("convert", "--batch", "card", "-o", "done").out.endswith("converted 2 of 2\n")
+    expected = {f"card-{Path(NAMES[0]).stem}.fstk", "card-IMG_20.fstk"}
+    assert {path.name for path in Path("done").iterdir()} == expected
+
+
 @pytest.fixture
 def faulty(fstk, burst):
     """Beside the good frames, a folder for each way in which a burst can be unusable."""

@@ -197,13 +197,16 @@ def _from_depth(options: arguments.Options) -> Scene:
 
 
 def _batch(options: arguments.Options) -> int:
-    from engine.inputs import find_bursts
+    from engine.errors import SeveralSweeps
+    from engine.inputs.batch import FoundBurst, find_bursts, split_burst
 
     settings = _settings(options)
-    bursts = find_bursts(options.inputs, notify=console.note)
+    waiting = find_bursts(options.inputs, notify=console.note)
+    tried: list[FoundBurst] = []
     failed = []
     with outputs.folder(options.output):
-        for name, frames in bursts:
+        while waiting:
+            name, frames = burst = waiting.pop(0)
             try:
                 path = options.output / f"{name}.fstk"
                 outputs.check(path, inputs=frames)
@@ -211,9 +214,15 @@ def _batch(options: arguments.Options) -> int:
                     scene = convert(frames, **settings, notify=_notes_of(name), steps=steps)
                 write(scene, path)
             except Exception as error:  # whatever is wrong with one burst, the rest go on
+                starts = error.starts if isinstance(error, SeveralSweeps) else ()
+                if parts := split_burst(burst, starts, [*tried, *waiting]):
+                    console.note(f"{name}: split into {len(parts)} sweeps")
+                    waiting[:0] = parts
+                    continue
                 console.fail(f"{name}: {console.explain(error)}")
                 failed.append(name)
-    summary = f"converted {len(bursts) - len(failed)} of {len(bursts)}"
+            tried.append(burst)
+    summary = f"converted {len(tried) - len(failed)} of {len(tried)}"
     console.result(f"{summary}; failed: {', '.join(failed)}" if failed else summary)
     return int(bool(failed))
 

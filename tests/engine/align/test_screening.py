@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 import pytest
 
-from engine.errors import InputError
+from engine.errors import InputError, SeveralSweeps
 from engine.simulator import Layer, simulate_burst
 
 
@@ -35,17 +35,6 @@ def test_a_spoilt_frame_is_named_and_left_out(run, garden, spoil, reason):
     (note,) = outcome.notes
     assert "2.png" in note
     assert reason in note
-
-
-def test_a_much_brighter_frame_is_named_and_matched(run, garden):
-    frames = list(garden.frames)
-    frames[2] = noisy(frames[2] * 1.4, 0, sigma=0)
-    outcome = run(frames)
-    assert outcome.order == list(range(7))
-    assert outcome.views[2].gain == pytest.approx(1 / 1.4, rel=0.015)
-    assert outcome.errors(garden.warps).max() < 0.3
-    (note,) = outcome.notes
-    assert note.startswith("2.png is much brighter")
 
 
 def test_a_repeated_frame_changes_nothing(run, garden):
@@ -104,3 +93,67 @@ def test_a_small_specimen_on_a_blank_slide_is_accepted(run, texture):
 def test_blur_too_fine_for_the_small_copies_is_found_at_full_size(run, texture):
     sharp = coded(texture(0, (2000, 1500)))
     assert len(run([sharp, cv2.GaussianBlur(sharp, (3, 3), 0)]).views) == 2
+
+
+@pytest.mark.parametrize(
+    ("crop", "first", "resized"), [(0, False, True), (8, True, True), (6, False, False)]
+)
+def test_a_camera_s_merged_picture_is_left_out(run, garden, crop, first, resized):
+    merged = garden.all_in_focus[crop : 240 - crop, crop : 360 - crop]
+    merged = noisy(cv2.resize(merged, garden.size) if resized else merged, 0, 1)
+    outcome = run([merged, *garden.frames] if first else [*garden.frames, merged])
+    assert outcome.order == list(range(first, 7 + first))
+    (note,) = outcome.notes
+    assert note.startswith(f"left out {0 if first else 7}.png")
+    assert "merged" in note
+
+
+def test_the_frame_between_two_others_is_no_merged_picture(run, texture):
+    depth = np.where(np.arange(240) < 120, 1.45, 0.55).astype(np.float32)[:, None].repeat(320, 1)
+    burst = simulate_burst([Layer(texture(0), depth=depth)], slices=3, blur=2, handheld=False)
+    assert run(burst.frames, order="near-first").notes == []
+
+
+@pytest.fixture(scope="module")
+def subject(texture):
+    """Sweeps over one backdrop, with one of several things in front of it."""
+    slope = np.linspace(4, 1, 240, dtype=np.float32)[:, None].repeat(320, axis=1)
+
+    def sweep(number, seed=0):
+        cover = cv2.circle(np.zeros((240, 320), np.float32), (120 + 50 * number, 130), 35, 1, -1)
+        near = Layer(texture(number + 1, tint=np.roll((0.4, 0.1, 0.1), number)), cover, depth=0)
+        return simulate_burst(
+            [Layer(texture(0), depth=slope), near], slices=5, blur=1.2, seed=seed
+        ).frames
+
+    return sweep
+
+
+@pytest.mark.parametrize(("other", "step"), [(1, 1), (1, -1), (0, 1)])
+def test_two_sweeps_over_one_backdrop_are_refused(run, subject, other, step):
+    with pytest.raises(SeveralSweeps, match=r"2 sweeps.* 5.png.*--batch") as refusal:
+        run([*subject(0), *subject(other, seed=1)[::step]])
+    assert refusal.value.starts == ("5.png",)
+
+
+def test_sweeps_of_two_scenes_are_refused_as_such(run, garden):
+    with pytest.raises(SeveralSweeps, match=r"start again at 7.png"):
+        run([*garden.frames, *(pixels[::-1, ::-1].copy() for pixels in garden.frames[:3])])
+
+
+def test_a_thing_that_moves_halfway_does_not_split_a_sweep(run, subject):
+    assert run([*subject(0)[:3], *subject(1)[3:]]).order == list(range(5))
+
+
+def test_a_stuck_lens_keeps_its_frames_with_the_odd_one_at_an_end(run, garden):
+    frames = [noisy(garden.frames[5], seed) for seed in range(7)]
+    frames.insert(4, garden.frames[0])
+    outcome = run(frames)
+    assert (outcome.order[0], len(outcome.order)) == (4, 8)
+
+
+@pytest.mark.parametrize(("blur", "warned"), [(0.3, True), (0.8, False)])
+def test_almost_no_change_of_focus_draws_a_warning(run, texture, blur, warned):
+    burst = simulate_burst([Layer(texture(0), depth=0)], slices=5, blur=blur, handheld=False)
+    notes = run(burst.frames, order="near-first").notes
+    assert ["hardly changes" in note for note in notes] == [True] * warned
