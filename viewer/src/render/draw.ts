@@ -13,12 +13,13 @@ import { placesOf } from "./places";
 import code from "./shaders/code.frag";
 import vertex from "./shaders/cover.vert";
 import picture from "./shaders/picture.frag";
+import neighbours from "./shaders/places.glsl";
 import screen from "./shaders/screen.glsl";
 import surface from "./shaders/surface.glsl";
 import table from "./shaders/table.glsl";
 import type { Stage } from "./stage";
 
-const CODE = { vertex, fragment: table + surface + code };
+const CODE = { vertex, fragment: table + neighbours + surface + code };
 const PICTURE = { vertex, fragment: table + screen + picture };
 const CODE_ENTRIES = 1024;
 const NO_CURVES = { width: 1, height: 1, data: new Float32Array(4) };
@@ -92,7 +93,7 @@ export function drawView(gpu: Gpu, stage: Stage, view: View, colour: Colour): vo
   } else {
     enlargePlain(gpu, grid, {
       ...inputs,
-      restoresDetail: Number(!isPictureSize || highlights !== 1),
+      restoresDetail: Number(!isPictureSize),
     });
   }
 }

@@ -8,13 +8,14 @@ import outlineContrast from "./shaders/outline-contrast.frag";
 import outlineDetail from "./shaders/outline-detail.frag";
 import outlineTerms from "./shaders/outline-terms.frag";
 import outlineView from "./shaders/outline-view.frag";
+import places from "./shaders/places.glsl";
 import plainTerms from "./shaders/plain-terms.frag";
 import plainView from "./shaders/plain-view.frag";
 import screen from "./shaders/screen.glsl";
 import table from "./shaders/table.glsl";
 import terms from "./shaders/terms.glsl";
 
-const onGrid = (main: string) => ({ vertex, fragment: table + terms + main });
+const onGrid = (main: string) => ({ vertex, fragment: table + places + terms + main });
 const onCanvas = (main: string) => ({ vertex, fragment: table + screen + enlarge + main });
 const PLAIN = { terms: onGrid(plainTerms), view: onCanvas(plainView) };
 const OUTLINE = {

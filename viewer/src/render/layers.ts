@@ -9,11 +9,12 @@ import blur from "./shaders/blur.frag";
 import composite from "./shaders/composite.frag";
 import kernel from "./shaders/kernel.glsl";
 import vertex from "./shaders/layer.vert";
+import places from "./shaders/places.glsl";
 import split from "./shaders/split.frag";
 import surface from "./shaders/surface.glsl";
 import { type Cell, layOut, trianglesOver } from "./sheets";
 
-const SPLIT = { vertex, fragment: surface + split };
+const SPLIT = { vertex, fragment: places + surface + split };
 const BLUR = { vertex, fragment: kernel + blur };
 const COMPOSITE = { vertex, fragment: kernel + composite };
 const SHEET_PIXELS = 2.2e6; // 53 MB for the two textures of a sheet

@@ -1,9 +1,9 @@
 /** Step 1 of the spec: the one or two surfaces in each pixel of the grid. */
 
-import { areaMean, footprints, interpolate, type Size } from "../plane";
+import { areaMean, clamp, footprints, interpolate, type Size } from "../plane";
 import { forTilePixels, inAtlas, type Scene, type Tiled } from "../scene";
 
-const STEPS_IN_A_STOP = 16; // of a highlight's gain
+const FACTORS = new Float32Array(256).map((_, gain) => 2 ** (gain / 16));
 const LEAST_GAP = 1 / 8; // slices between two surfaces that stay apart in a smaller grid
 const UNSEEN = 0.01; // the weight of a hidden share there: it decides only where nothing is seen
 
@@ -30,30 +30,38 @@ function blank({ width, height }: Size): Surfaces {
 }
 
 export function surfacesOf(scene: Scene): Surfaces {
-  const { depth, dual } = scene;
+  const { picture, depth, response, dual, highlights } = scene;
   const surfaces = blank(depth);
   const { front, back, frontDepth, backDepth } = surfaces;
-  const radianceOf = (code: number) =>
-    interpolate(scene.response, (code / 255) * (scene.response.length - 1));
-  const mixed = meanRadiance(scene, radianceOf);
-  for (let pixel = 0; pixel < depth.data.length; pixel++) {
-    for (let c = 0; c < 3; c++) front[4 * pixel + c] = mixed[3 * pixel + c];
+  const radianceOf = (code: number) => interpolate(response, (code / 255) * (response.length - 1));
+  const meanOf = (table?: Float32Array) =>
+    areaMean(picture, { ...depth, data: new Float32Array(3 * depth.data.length) }, table).data;
+  const ofMeanCode = meanOf().map(radianceOf);
+  const mean = dual?.matte && meanOf(new Float32Array(256).map((_, code) => radianceOf(code)));
+  const [gains, backGains] = [highlights, dual?.highlights].map((each) => gainsOf(depth, each));
+  const isBright = (steps: Uint8Array, at: number) => steps[at] + steps[at + 1] + steps[at + 2] > 0;
+
+  for (let pixel = 0, at = 0; pixel < depth.data.length; pixel++, at += 3) {
+    const radiance = mean && !isBright(gains, at) ? mean : ofMeanCode;
+    for (let c = 0; c < 3; c++) front[4 * pixel + c] = radiance[at + c] * FACTORS[gains[at + c]];
     front[4 * pixel + 3] = 1;
   }
   frontDepth.set(depth.data);
-  brighten(front, depth, scene.highlights);
   if (!dual) return surfaces;
 
   forTilePixels(dual.tiles, depth, (pixel, index) => {
-    const at = 3 * inAtlas(index, dual.colour);
-    for (let c = 0; c < 3; c++) back[4 * pixel + c] = radianceOf(dual.colour.data[at + c]);
-  });
-  brighten(back, depth, dual.highlights);
-  forTilePixels(dual.tiles, depth, (pixel, index) => {
     const cover = dual.cover[index] / 255;
     if (!cover) return;
-    for (let at = 4 * pixel; at < 4 * pixel + 3; at++) {
-      front[at] = back[at] + (front[at] - back[at]) / cover;
+    const inColour = 3 * inAtlas(index, dual.colour);
+    const isBeforeLamp = mean && isBright(backGains, 3 * pixel);
+    const unmixed = (mixed: number, behind: number) => behind + (mixed - behind) / cover;
+    for (let c = 0; c < 3; c++) {
+      const coded = radianceOf(dual.colour.data[inColour + c]);
+      const at = 4 * pixel + c;
+      back[at] = coded * FACTORS[backGains[3 * pixel + c]];
+      front[at] = isBeforeLamp
+        ? clamp(unmixed(mean[3 * pixel + c], coded), 0, 1)
+        : unmixed(front[at], back[at]);
     }
     front[4 * pixel + 3] = cover;
     back[4 * pixel + 3] = 1;
@@ -62,32 +70,14 @@ export function surfacesOf(scene: Scene): Surfaces {
   return surfaces;
 }
 
-/** RGB on the grid: the spec's F, before the highlights' factors. */
-function meanRadiance(
-  { picture, depth, dual, highlights }: Scene,
-  radianceOf: (code: number) => number,
-) {
-  const meanOf = (table?: Float32Array) =>
-    areaMean(picture, { ...depth, data: new Float32Array(3 * depth.data.length) }, table).data;
-  if (!dual?.matte) return meanOf().map(radianceOf);
-  const radiance = meanOf(new Float32Array(256).map((_, code) => radianceOf(code)));
-  if (!highlights) return radiance;
-  const codes = meanOf();
-  forTilePixels(highlights.tiles, depth, (pixel, index) => {
-    const { values } = highlights;
-    if (!(values[3 * index] || values[3 * index + 1] || values[3 * index + 2])) return;
-    for (let at = 3 * pixel; at < 3 * pixel + 3; at++) radiance[at] = radianceOf(codes[at]);
-  });
-  return radiance;
-}
-
-function brighten(radiance: Float32Array, grid: Size, highlights?: Tiled): void {
-  if (!highlights) return;
+/** RGB on the whole grid, in sixteenths of a stop. */
+function gainsOf(grid: Size, highlights?: Tiled): Uint8Array {
+  const gains = new Uint8Array(3 * grid.width * grid.height);
+  if (!highlights) return gains;
   forTilePixels(highlights.tiles, grid, (pixel, index) => {
-    for (let c = 0; c < 3; c++) {
-      radiance[4 * pixel + c] *= 2 ** (highlights.values[3 * index + c] / STEPS_IN_A_STOP);
-    }
+    for (let c = 0; c < 3; c++) gains[3 * pixel + c] = highlights.values[3 * index + c];
   });
+  return gains;
 }
 
 /**

@@ -1,5 +1,5 @@
-// The surfaces of the grid, as in surfaces.ts and places.ts.
-uniform sampler2D front, back, places;
+// The surfaces of the grid, as in surfaces.ts.
+uniform sampler2D front, back;
 uniform float highlights;
 
 // A surface's radiance under the view's gain for highlights.

@@ -1,18 +1,7 @@
 // What both kinds of step 8 read on the grid, and the strength of step 9.
-uniform sampler2D view, whole, behind, places, grain;
+uniform sampler2D view, whole, behind, grain;
 uniform float enlargement; // s
 uniform float grainSpread; // from a squared radius to how far blur thins the picture's own noise
-
-// The neighbourhood of this fragment's pixel has nine members, of which some may lie outside.
-bool neighbour(int index, out ivec2 pixel) {
-  pixel = ivec2(gl_FragCoord.xy) + ivec2(index % 3, index / 3) - 1;
-  return pixel == clamp(pixel, ivec2(0), textureSize(view, 0) - 1);
-}
-
-// From a texel of `places`, where a back that is not there has a place far before all others.
-bool isDual(vec4 both) {
-  return both.y > -1e3;
-}
 
 vec4 own(sampler2D plane) {
   return texelFetch(plane, ivec2(gl_FragCoord.xy), 0);
