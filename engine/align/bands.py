@@ -131,11 +131,11 @@ def _frequency(columns: np.ndarray) -> float | None:
     total = np.sum(profiles**2)
     if total < FAINTEST**2 * profiles.size:
         return None
-    padded = 16 * count
-    spectra = np.fft.rfft(profiles, padded)
-    lowest, highest = round(16 * FEWEST_CYCLES), round(padded / SHORTEST)
+    padded = 1 << (12 * count).bit_length()
+    spectra = np.fft.rfft(profiles.astype(np.float32), padded)
+    lowest, highest = round(padded / count * FEWEST_CYCLES), round(padded / SHORTEST)
     peak = lowest + int(np.sum(np.abs(spectra[:, lowest:highest]) ** 2, axis=0).argmax())
-    cycles = peak / 16
+    cycles = peak * count / padded
     if peak == lowest:
         return None
     turns = harmonics(cycles * places(count))[:, : min(3, int(count / 2 / cycles))]

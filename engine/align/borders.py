@@ -81,8 +81,9 @@ def read_sides(pixels: np.ndarray) -> list[Side]:
         rim = side[0, places].max(axis=-1) / unit
         reach = int(DEEPEST * len(side))
         line = None
-        if reach > 2 * INSIDE and np.sum(rim <= BLACKS[-1]) >= LEAST_RAYS:
-            rays = side[: reach + INSIDE + RAMP, places].max(axis=-1) / unit
+        if reach > 2 * INSIDE and np.sum(rim <= BLACKS[-1] / 3) >= LEAST_RAYS:
+            red, green, blue = np.moveaxis(side[: reach + INSIDE + RAMP, places], -1, 0)
+            rays = np.maximum(np.maximum(red, green), blue) / unit
             line = next(filter(None, (_line(rays, reach, black) for black in BLACKS)), None)
         found.append(
             Side(len(side), rim, line[0] / len(side), line[1]) if line else Side(len(side), rim)
@@ -94,8 +95,11 @@ def _line(rays: np.ndarray, reach: int, black: int) -> tuple[np.ndarray, np.ndar
     """Where the picture starts on each ray and how bright it is, if that is a hard, smooth line."""
     lit = np.minimum.reduce([rays[start : start + reach] for start in range(3)]) > black
     seen, first = lit.any(axis=0), lit.argmax(axis=0)
-    dark = np.flatnonzero(seen & (first > 0))
-    if len(dark) < LEAST_RAYS:
+    behind = rays[first + RAMP + np.arange(INSIDE)[:, None], np.arange(RAYS)]
+    hard = behind[0] > 0.6 * behind[INSIDE // 2 :].mean(axis=0)
+    empty = np.cumsum(rays, axis=0)[first - 1, np.arange(RAYS)] <= first * black / 2
+    dark = np.flatnonzero(seen & (first > 0) & hard & empty)
+    if len(dark) < max(LEAST_RAYS, 0.3 * np.sum(first > 0)):
         return None
     # Of the lines through two rays, the one that most others end on. Dark things lie deeper.
     a, b = (dark[index] for index in np.triu_indices(len(dark), 1))
@@ -108,12 +112,10 @@ def _line(rays: np.ndarray, reach: int, black: int) -> tuple[np.ndarray, np.ndar
         on = dark[np.abs(line - first)[dark] <= STRAIGHT]
         if len(on) < LEAST_RAYS:
             return None
-    behind = rays[first[on] + RAMP + np.arange(INSIDE)[:, None], on]
-    before = np.arange(len(rays))[:, None] < first[on]
+    behind = behind[:, on]
     if (
         len(on) < 0.4 * np.sum(line > 0.5)
         or np.sum(seen & (first < line - 2 * STRAIGHT)) > 0.1 * len(on)
-        or np.median(rays[:, on][before]) > black / 3
         or np.median(behind[0] / (behind[INSIDE // 2 :].mean(axis=0) + 1)) < 0.75
     ):
         return None

@@ -25,7 +25,7 @@ OCTAVES = 4  # of width
 LEAST_DRIFT = 1.0  # pixels of the proxy: well above the error of alignment
 PROOF = 10.0  # standard errors of one spot, for the sensor to count as dusty
 SIGNIFICANT = 4.5  # the same for each further spot
-PATIENCE = 5, 30  # suspects in a row that are cleared before a search ends: without, with dust
+PATIENCE = 4, 30  # suspects in a row that are cleared before a search ends: without, with dust
 MOST_SUSPECTS = 400
 
 _SQUARE = np.ones((3, 3), np.uint8)

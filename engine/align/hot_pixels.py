@@ -5,20 +5,19 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import reduce
 
 import cv2
 import numpy as np
 
 from engine.align.copies import size_of
 from engine.align.motion import Motion
-from engine.align.proxy import CLIPPED, Proxy, eight_bits, on_the_sensor
+from engine.align.proxy import CLIPPED, Proxy, eight_bits, grey, on_the_sensor
 from engine.model.frames import scaled
 from engine.runtime import parallel
 
 FRAMES = 6  # spread over the sweep, which a pixel must stand out in
 FAINTEST = 14  # codes by which it must stand out
-MOST_TESTED = 5000
+MOST_TESTED = 2000  # of the pixels that stand out most
 DRIFT = 2.5  # pixels that carry a point of the scene clear of where it was
 STEADY = 0.65  # its least contrast over its greatest, where nothing drifts
 # Pixels of blur through the sweep, and the codes by which no point of the scene stays steady then.
@@ -96,25 +95,27 @@ def find_hot_pixels(
 
 def _suspects(pictures: Sequence[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
     """(n, 2) pixels that stand out in the darkest or the brightest of all frames; 1 or -1 each."""
-    square = np.ones((3, 3), np.uint8)
+    square, ring = np.ones((3, 3), np.uint8), np.flatnonzero(_DISTANCE == 2)[::2]
     points, signs = [], []
+    some = pictures[0], pictures[len(pictures) // 2], pictures[-1]
     for sign, merge, hat in ((1, cv2.min, cv2.MORPH_TOPHAT), (-1, cv2.max, cv2.MORPH_BLACKHAT)):
-        merged = reduce(merge, pictures)
-        height: np.ndarray = reduce(cv2.max, cv2.split(cv2.morphologyEx(merged, hat, square)))
-        inner = height[REACH:-REACH, REACH:-REACH]
-        places = cv2.findNonZero(cv2.threshold(inner, FAINTEST, 1, cv2.THRESH_BINARY)[1])
-        found: np.ndarray = (
-            np.zeros((0, 2), int) if places is None else places.reshape(-1, 2) + REACH
-        )
-        found = found[np.argsort(~height[found[:, 1], found[:, 0]], kind="stable")[:MOST_TESTED]]
-        x, y = found.T[..., None]
-        ring = _DISTANCE == 2
-        around = sign * merged[y + _DOWN[ring], x + _ACROSS[ring]].astype(np.int16)
-        clear = sign * merged[y[:, 0], x[:, 0]].astype(np.int16) - around.max(axis=1)
-        found = found[clear.max(axis=1) > FAINTEST / 2]
-        # The brightest pixel speaks for its neighbours.
-        near = np.tril(np.abs(found[:, None] - found).max(axis=2) <= 1, -1)
-        points.append(found[~near.any(axis=1)])
+        merged = merge(some[0], some[1])
+        height = cv2.morphologyEx(grey(merge(merged, some[2], merged)), hat, square)
+        # The greatest pixel speaks for its neighbours. One colour alone hardly shows in grey.
+        tops = cv2.compare(height, cv2.max(cv2.dilate(height, square), FAINTEST // 3), cv2.CMP_GE)  # type: ignore[call-overload]
+        places = cv2.findNonZero(tops[REACH:-REACH, REACH:-REACH])
+        found: np.ndarray = np.zeros((0, 2), int) if places is None else places.reshape(-1, 2)
+        x, y = found.T + REACH
+        x, y = np.stack([x, y])[:, np.argsort(255 - height[y, x], kind="stable")[:MOST_TESTED]]
+        for picture in (merged, *pictures):  # most fail at once, which spares a closer look
+            flat, place = picture.reshape(-1, 3), y * picture.shape[1] + x
+            around = flat.take(place + (_DOWN * picture.shape[1] + _ACROSS)[ring, None], axis=0)
+            clear = sign * (flat.take(place, axis=0).astype(np.int16) - around)
+            usual = clear.min(axis=0) if picture is merged else clear.mean(axis=0)
+            kept = usual.max(axis=1) > (FAINTEST / 2 if picture is merged else 0)
+            x, y = x[kept], y[kept]
+        twins = (np.abs(x[:, None] - x) <= 1) & (np.abs(y[:, None] - y) <= 1)
+        points.append(np.stack([x, y], 1)[~np.tril(twins, -1).any(axis=1)])
         signs.append(np.full(len(points[-1]), sign))
     return np.concatenate(points), np.concatenate(signs)
 

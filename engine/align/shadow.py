@@ -10,12 +10,11 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import cv2
 import numpy as np
 
-from engine.align.copies import shrink
-from engine.align.motion import Motion
+from engine.align.copies import shrink, size_of
 from engine.align.proxy import Proxy, eight_bits, grey
-from engine.align.resample import pull
 from engine.align.shading import LOGS
 
 FAINTEST = 0.02  # log ratio of codes at the centre of a shadow
@@ -46,11 +45,12 @@ def _patch(proxy: Proxy, centre: np.ndarray, width: np.ndarray) -> np.ndarray:
     """Log brightness on `_GRID`, from the proxy if that is fine enough."""
     fine = width[0] * proxy.size[0] < SAMPLES
     pixels = proxy.frame.load(proxy.copy.size) if fine else proxy.pixels
-    side = 2 * REACH * SAMPLES + 1
-    matrix = np.diag([*(side / SAMPLES * width), 1.0])
-    matrix[:2, 2] = centre - side / SAMPLES * width / 2
-    patch = grey(eight_bits(pull(pixels, Motion(matrix), (2 * side, 2 * side))))
-    return shrink(LOGS[patch], (side, side)).ravel()
+    side, size = 2 * REACH * SAMPLES + 1, size_of(pixels)
+    pitch = width * size / (2 * SAMPLES)  # sampled twice as finely, against aliasing
+    matrix = np.c_[np.diag(pitch), centre * size - 0.5 - (side - 0.5) * pitch]
+    flags, border = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP, cv2.BORDER_REPLICATE
+    patch = cv2.warpAffine(pixels, matrix, (2 * side, 2 * side), flags=flags, borderMode=border)
+    return shrink(cv2.LUT(grey(eight_bits(patch)), LOGS), (side, side)).ravel()
 
 
 def _flat(values: np.ndarray) -> np.ndarray:
@@ -66,7 +66,7 @@ def measure_shadow(
         singles = _flat(np.stack([_patch(proxy, centre, width) for proxy in proxies]))
         clean = (singles[:, _RIM].var(axis=1) + NOISE**2) ** -1.5
         depth, offset, scale, likeness = _gaussian(clean @ singles / clean.sum())
-        if depth < FAINTEST or likeness < 0.3:
+        if depth < FAINTEST or likeness < 0.4:
             return None
         centre, width = centre + offset * width, width * scale
     singles = _flat(np.stack([_patch(proxy, centre, width) for proxy in proxies]))

@@ -10,7 +10,7 @@ import numpy as np
 
 from engine.align.copies import shrink
 from engine.align.motion import Motion
-from engine.align.proxy import Proxy, at_most, grey
+from engine.align.proxy import Proxy, at_most, grey, reduced
 from engine.align.resample import pull
 from engine.model.frames import Size
 from engine.runtime import parallel
@@ -35,16 +35,17 @@ def sharpness(pixels: np.ndarray, motion: Motion) -> np.ndarray:
     One row of regions follows another, and one octave another, the finest first.
     """
     picture: np.ndarray = grey(pixels).astype(np.float32)
-    picture /= cv2.mean(picture)[0] + 1
+    picture *= np.float32(1 / (cv2.mean(picture)[0] + 1))
     columns, rows = regions(pixels)
     fine = 3 * columns, 3 * rows
     energies = []
     for _ in range(OCTAVES):
         picture = cv2.GaussianBlur(picture, (5, 5), 0.8)
         detail = cv2.Laplacian(picture, -1)
-        energies.append(shrink(pull(shrink(detail * detail, fine), motion, fine), (columns, rows)))
+        energies.append(reduced(detail * detail, fine))
         picture = cv2.resize(picture, (-(-picture.shape[1] // 2), -(-picture.shape[0] // 2)))
-    return 0.5 * np.log(np.ravel(energies) + np.float32(NOISE**2))
+    pooled = shrink(pull(cv2.merge(energies), motion, fine), (columns, rows)).reshape(-1, OCTAVES)
+    return 0.5 * np.log(pooled.T.ravel() + np.float32(NOISE**2))
 
 
 def profiles(proxies: Sequence[Proxy], motions: Sequence[Motion]) -> np.ndarray:
