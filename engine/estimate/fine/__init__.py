@@ -26,8 +26,9 @@ from engine.model.solution import Solution, for_slices
 from engine.model.tone import srgb_response
 from engine.runtime import parallel
 
-NARROW = 8.5  # grid pixels of blur from the first slice to the last, up to which this is the way
-_LEAST_FINER = 1.4  # times the grid that the frames must be, to show more than it does
+# The close-up is the way for frames that are at least so many times as wide as the grid, if they
+# blur by less than so many of its pixels from the first slice to the last.
+_NARROW = ((1.4, 3.3), (2.8, 8.5))
 _LEAST_KEYS, _MOST_KEYS = 3, 18  # a peak needs three, and each takes 6 MB
 _LEAST_STEP = 1e-3  # grid pixels of blur
 _DISTINCT = 0.12  # grid pixels of blur between two slices, below which one stands for both
@@ -38,7 +39,8 @@ def is_narrow(stack: Stack, first: Estimate) -> bool:
     """Whether `measured` is the way for this sweep."""
     finer = stack.views[0].frame.size[0] / stack.size[0]
     distinct = len(_distinct(first.positions[spread(len(stack.keys), _MOST_KEYS)]))
-    return bool(first.positions[-1] < NARROW and finer >= _LEAST_FINER and distinct >= _LEAST_KEYS)
+    narrow = any(finer >= least and first.positions[-1] < most for least, most in _NARROW)
+    return narrow and distinct >= _LEAST_KEYS
 
 
 def measured(
@@ -61,7 +63,8 @@ def measured(
     codes = np.stack(parallel(close.codes, range(len(slices))))
     found = weighed(close.energy, codes)
     tick(0.4)
-    depth = depth_map(found, positions)
+    rough = np.interp(first.depth, first.positions, optics.positions[stack.keys])
+    depth = depth_map(found, positions, doubled(rough, stack.shape))
     tick(0.6)
     if quick:
         surfaces, dual, outlines = without_outlines(depth, close, positions, optics.response)

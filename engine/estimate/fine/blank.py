@@ -17,6 +17,7 @@ _FAINT = 0.045  # votes above the mean, over a wide patch, that show a faint tex
 _LEAST_AREA = 60  # grid pixels: smaller areas just take what is nearest
 _BORDER = 3.5  # grid pixels from an area within which its edges lie
 _FARTHEST = 8  # one in this many of an area's edge pixels must agree that it lies so far
+_LEAST_EDGES, _MOST_ASTRAY = 10, 0.1  # pixels of its border, and the share that may leave its plane
 _GAP, _HOPS = 48, 3  # grid pixels and other areas across which two areas may be one surface
 _ALIKE = 6.0  # codes by which they may differ there
 
@@ -25,12 +26,16 @@ def blank_pixels(found: Evidence, keys: np.ndarray) -> np.ndarray:
     """Where there is no edge, and no texture that the slices `keys` show more sharply."""
     strongest = cv2.dilate(found.energy.max(0), window(2))
     even = picked(found.energy, keys) < 3 * found.noise + 0.02 * strongest
-    even &= np.max([squared_slope(plane) for plane in found.colour], axis=0) < _STEEPEST**2
+    even &= _gentle(found)
     clear = (even & _clear(found)).astype(np.float32)
     contrast = picked(found.votes, keys) - found.votes.mean(0)
     total, weight = smoothed(np.stack([contrast * clear, clear]), 4)
     ends = (keys == 0) | (keys == len(found.votes) - 1)
     return even & (total < np.where(ends, 2.5 * _FAINT, _FAINT) * (weight + 0.05))
+
+
+def _gentle(found: Evidence) -> np.ndarray:
+    return np.max([squared_slope(plane) for plane in found.colour], axis=0) < _STEEPEST**2
 
 
 def _clear(found: Evidence) -> np.ndarray:
@@ -58,10 +63,15 @@ def surfaces_of_blanks(
     closest, distance = nearest(sure)
     y, x = border = np.nonzero((areas > 0) & (core == 0) & (distance < _BORDER))
     owners, depths = areas[border], depth.take(closest[border])
-    known = (areas > 0) & (np.bincount(owners, minlength=count) >= 10)[areas]
-    if not known.any():
-        return depth, known
+    if not len(owners):
+        return depth, np.zeros_like(sure)
     planes = _farthest_planes(owners, np.stack([x, y], 1), depths / tolerance, count)
+    # Where an area fades into texture with no edge, that is its own surface, and no plane's.
+    fading = cv2.erode((_clear(found) & _gentle(found)).view(np.uint8), window(2))[border] > 0
+    astray = fading & (abs(depths / tolerance - (planes[owners].T * [x**0, x, y]).sum(0)) > 3)
+    edges = np.bincount(owners, minlength=count)
+    flat = (edges >= _LEAST_EDGES) & (np.bincount(owners, astray, count) < _MOST_ASTRAY * edges)
+    known = (areas > 0) & flat[areas]
     y, x = np.nonzero(known)
     level, across, down = planes[areas[known]].T * tolerance
     result = depth.copy()

@@ -10,7 +10,7 @@ from engine.estimate.fine.closeup import ZOOM
 from engine.estimate.fine.evidence import Evidence
 from engine.estimate.fine.support import supported, without_islands
 from engine.imaging.edge_aware import cheapest_planes, smoothed_along, steps
-from engine.imaging.planes import nearest
+from engine.imaging.planes import filled, nearest, window
 
 _EDGE = 5.0  # codes between neighbours from which the picture has an edge
 _SLOPE, _JUMP = 0.7, 2.5  # votes that a grid pixel of blur between neighbours costs, and any jump
@@ -18,13 +18,17 @@ _PEAK_POWER = -0.3  # energy to this power is nearly a parabola in the radius of
 _BEYOND = 0.3  # of a step: how far past the end of the sweep a peak is believed
 _SURE = 0.04  # votes above the mean of all slices
 _SURE_AT_ENDS = 0.12  # an end slice has no neighbour to show that it is not merely noisier
+_SURE_AGAINST, _DISSENT = 0.15, 0.6  # more votes, to differ from the first estimate by so much blur
 _NOISE = 0.15  # grid pixels of blur by which the depth of an edge may be wrong
 _BLANK_WEIGHT = 0.05  # of a blank pixel in the smoothing, where the surest has 1
 _SMOOTHING = 4, 17  # grid pixels: the first pass quietens the depth that guides the second
 
 
-def depth_map(found: Evidence, positions: np.ndarray) -> np.ndarray:
-    """In grid pixels of blur. Near things come out too wide: an edge is sharp with them."""
+def depth_map(found: Evidence, positions: np.ndarray, rough: np.ndarray) -> np.ndarray:
+    """In grid pixels of blur. Near things come out too wide: an edge is sharp with them.
+
+    `rough` is the first estimate, from coarser detail, which noise misleads less.
+    """
     edges, slope = steps(found.colour), _SLOPE * float(np.mean(np.diff(positions)))
     pooled = smoothed_along(found.votes, edges / 30, 4)
     keys = cv2.medianBlur(cheapest_planes(-pooled, edges / _EDGE, slope, _JUMP), 3)
@@ -34,11 +38,18 @@ def depth_map(found: Evidence, positions: np.ndarray) -> np.ndarray:
     depth, margin = _peaks(pooled, keys, positions)
     del pooled
 
-    voted = margin > np.where((keys == 0) | (keys == len(positions) - 1), _SURE_AT_ENDS, _SURE)
+    nearest_rough, farthest_rough = cv2.erode(rough, window(3)), cv2.dilate(rough, window(3))
+    dissent = np.maximum(nearest_rough - depth, depth - farthest_rough) / _DISSENT
+    needed = np.where((keys == 0) | (keys == len(positions) - 1), _SURE_AT_ENDS, _SURE)
+    voted = margin > needed + _SURE_AGAINST * (dissent - 0.5).clip(0, 1)
     sure = without_islands(supported(voted, depth, keys, found, positions), depth, margin)
     depth, blank = surfaces_of_blanks(depth, sure, blank_pixels(found, keys), found, _NOISE)
     if (sure | blank).any():
-        depth = depth.take(nearest(sure | blank)[0])
+        closest, distance = nearest(sure | blank)
+        around = filled(depth, (sure | blank).astype(np.float32))
+        depth = around + (depth.take(closest) - around) * (2 - distance / 4).clip(0, 1)
+    else:
+        depth = rough
     weight = np.where(blank, np.float32(_BLANK_WEIGHT), np.minimum(2 * margin, 1) * sure + 1e-3)
     sums, depth = np.stack([depth * weight, weight]), cv2.medianBlur(depth, 3)
     for sigma in _SMOOTHING:

@@ -11,7 +11,9 @@ from engine.estimate.measure import grey
 from engine.imaging.planes import smoothed, squared_slope, window
 
 _NOISE_VOTES = 4  # times the noise: the energy at which a pixel has half a vote
+_LEAST_NOISE = 0.04  # squared codes: what a JPEG's blocks leave in a clean frame
 _LAMP_REACH = 7  # grid pixels: a clipped spot narrower than twice this is a lamp or a glint
+_MOST_UNEVEN = 1.2  # share by which one frame may be noisier than another
 _CLIPPED = 250  # codes
 
 
@@ -31,6 +33,7 @@ def weighed(raw: np.ndarray, codes: np.ndarray) -> Evidence:
     The rim of a blurred edge and of a lamp's disc has detail too, but only in the wrong slices.
     It comes with far more slope than a sharp edge of that energy has, which gives it away.
     """
+    raw = _equally_noisy(raw)
     energy = smoothed(raw, 0.7)
     best = energy.max(0)
     colour, total = np.zeros(codes.shape[1:], np.float32), np.zeros_like(best)
@@ -53,6 +56,16 @@ def weighed(raw: np.ndarray, codes: np.ndarray) -> Evidence:
     return Evidence(votes, colour, energy, noise, spill, by_lamps)
 
 
+def _equally_noisy(energy: np.ndarray) -> np.ndarray:
+    """Frames differ in gain and in compression, and the noisiest would win every blank area."""
+    around = cv2.blur(energy.mean(0), (9, 9))[::3, ::3]
+    levels = energy[:, ::3, ::3][:, around <= np.quantile(around, 0.15)].mean(1)
+    excess = levels - levels.min()
+    if excess.max() > _MOST_UNEVEN * levels.min():  # nothing is blank, and this is texture
+        return energy
+    return energy + (excess.max() - excess)[:, None, None]
+
+
 def _noise(energy: np.ndarray, brightness: np.ndarray) -> np.ndarray:
     """From the calmest fifth of the pixels of each brightness, in their calmest slice."""
     least, steps = energy[:, ::3, ::3].min(0), brightness[::3, ::3].astype(np.uint8) // 16
@@ -62,7 +75,7 @@ def _noise(energy: np.ndarray, brightness: np.ndarray) -> np.ndarray:
     levels = np.interp(
         np.arange(256), np.arange(8, 256, 16), np.clip(table, overall / 3, overall * 3)
     )
-    return cv2.LUT(brightness.astype(np.uint8), (2.2 * levels + 0.003).astype(np.float32))
+    return cv2.LUT(brightness.astype(np.uint8), (2.2 * levels + _LEAST_NOISE).astype(np.float32))
 
 
 def _by_lamps(codes: np.ndarray) -> np.ndarray:

@@ -12,7 +12,7 @@ _SIDE = 48  # pixels of the close-up along a patch
 _PATCHES = 160  # at most, shared out over the depths
 _BANDS = np.geomspace(0.25, 1.7, 9)  # their limits, in radians for each pixel
 _FIRST_LOBE = 0.3  # of its contrast, that a band must keep: lenses differ in what comes after
-_PRIOR = 1e-3  # weight of the first estimate's steps, against all the patches
+_PRIOR = 0.03  # weight of the first estimate's steps, against all the patches
 
 # A disc's transfer, against frequency times radius, up to its first zero.
 _PHASES, _CHORDS = np.linspace(0, 3.8, 200), (np.arange(64) + 0.5) / 64
