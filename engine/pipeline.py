@@ -24,7 +24,7 @@ from engine.fit.state import State
 from engine.inputs.burst import gather, sweep_of
 from engine.inputs.portraits import read_portrait
 from engine.model.frames import Burst, Notify
-from engine.model.progress import Progress
+from engine.model.progress import Progress, cancellable
 from engine.model.solution import Solution
 from engine.outputs.steps import Show, StepPictures, objective_log
 from engine.pack.draft import drafted
@@ -35,6 +35,7 @@ from engine.rgbd.portrait import scene_from_portrait
 from focalfmt import Scene
 
 
+@cancellable
 def convert(
     frames: Any,
     *,

@@ -4,10 +4,15 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Callable
+from functools import partial, wraps
+from typing import Any, ParamSpec, TypeVar
 
 from engine.errors import Cancelled
+from engine.runtime import interruptible
 
 Tick = Callable[[float], None]  # takes the share of a stage that is done
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
 
 # In order, with the share of the time that each typically takes.
 STAGES = {
@@ -33,11 +38,27 @@ class Progress:
 
         def tick(share: float) -> None:
             with self._lock:
-                if self._cancel and self._cancel():
-                    raise Cancelled("the conversion was cancelled")
+                _stop_if(self._cancel)
                 self._done = max(self._done, round(start + share * STAGES[name], 6))
                 if self._report:
                     self._report(name, self._done)
 
         tick(0)
         return tick
+
+
+def cancellable(work: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """Its `cancel` keyword is also asked before each graph, so that no step has to tick often."""
+
+    @wraps(work)
+    def watched(*given: Arguments.args, **named: Arguments.kwargs) -> Result:
+        cancel: Any = named.get("cancel")
+        with interruptible(partial(_stop_if, cancel)):
+            return work(*given, **named)
+
+    return watched
+
+
+def _stop_if(cancel: Callable[[], bool] | None) -> None:
+    if cancel and cancel():
+        raise Cancelled("the conversion was cancelled")

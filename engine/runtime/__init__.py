@@ -10,8 +10,9 @@ import os
 import sys
 import threading
 from collections import deque
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager
 from functools import cache, partial
 from importlib import resources
 from types import ModuleType
@@ -67,8 +68,20 @@ def _cores() -> int:
     return os.cpu_count() or 1
 
 
+@contextmanager
+def interruptible(check: Callable[[], None]) -> Iterator[None]:
+    """Call `check` before each graph that this thread runs, so that it may raise."""
+    before, _this_thread.check = getattr(_this_thread, "check", None), check
+    try:
+        yield
+    finally:
+        _this_thread.check = before
+
+
 def run(graph: str, /, **inputs: np.ndarray) -> list[np.ndarray]:
     """Run a graph on the calling thread, and return all its outputs in order."""
+    if check := getattr(_this_thread, "check", None):
+        check()
     return _runner(graph, _provider)({name: np.asarray(value) for name, value in inputs.items()})
 
 

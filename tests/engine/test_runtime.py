@@ -4,10 +4,13 @@ import sys
 import threading
 
 import cv2
+import numpy as np
 import pytest
 
 from engine import runtime
-from engine.errors import InputError
+from engine.errors import Cancelled, InputError
+from engine.model.progress import cancellable
+from engine.model.tone import Tone, srgb_response
 
 
 @pytest.fixture(autouse=True)
@@ -15,6 +18,20 @@ def three_threads():
     runtime.configure(threads=3)
     yield
     runtime.configure()
+
+
+def test_a_cancellable_call_stops_at_its_next_graph_and_spares_later_ones():
+    tone, light, encoded = Tone(srgb_response()), np.ones((3, 4, 4), np.float32), []
+
+    @cancellable
+    def work(*, cancel):
+        for _ in range(5):
+            encoded.append(tone.encode(light))
+
+    with pytest.raises(Cancelled):
+        work(cancel=lambda: len(encoded) == 2)
+    assert len(encoded) == 2
+    assert tone.encode(light).min() == 255
 
 
 def test_items_run_at_the_same_time_and_results_keep_their_order():
