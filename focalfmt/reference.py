@@ -77,12 +77,17 @@ def render(
     return np.rint(view.clip(0, 1) * white).astype(pixels.dtype)
 
 
+@dataclass(frozen=True, eq=False)
+class _Cornered(Kernels):
+    """With a chosen iris, whose corners the round pupil does not cut off."""
+
+
 def _chosen_kernels(kernels: Kernels, iris: Iris | None, without: Collection[str]) -> Kernels:
     if "vignetting" in without:
         kernels = replace(kernels, cats_eye=0 * kernels.cats_eye)
     if iris:
         softness = np.minimum(kernels.softness, 0.1 if iris[0] else 1)
-        kernels = replace(kernels, blades=iris[0], rotation=iris[1], softness=softness)
+        kernels = _Cornered(kernels.radius, kernels.cats_eye, softness, *iris)
     return kernels
 
 
@@ -256,6 +261,7 @@ class _Kernel:
     eye: float
     blades: int
     facing: float  # the rotation, with half a turn more behind the focus
+    cornered: bool
 
     @classmethod
     def of(cls, kernels: Kernels, radius: float, depth: float, sharp: Range) -> _Kernel:
@@ -264,7 +270,8 @@ class _Kernel:
             for table in (kernels.cats_eye, kernels.softness)
         )
         drawn, edge = np.sqrt(max(radius**2 - 0.5, 0)), np.hypot(1, soft * radius)
-        return cls(drawn, edge, float(eye), kernels.blades, kernels.rotation + np.pi * (radius > 0))
+        facing = kernels.rotation + np.pi * (radius > 0)
+        return cls(drawn, edge, float(eye), kernels.blades, facing, isinstance(kernels, _Cornered))
 
     @property
     def reach(self) -> int:
@@ -280,7 +287,10 @@ class _Kernel:
         if n := self.blades:
             angles = self.facing + 2 * np.pi * np.arange(n) / n
             side = np.max([u * np.cos(angle) + v * np.sin(angle) for angle in angles], axis=0)
-            rho = np.maximum(rho, side * np.sqrt(n * np.tan(np.pi / n) / np.pi))
+            scale = np.sqrt(n * np.tan(np.pi / n) / np.pi)
+            rho = np.maximum(
+                rho * (scale * np.cos(np.pi / n) if self.cornered else 1), side * scale
+            )
         return np.clip(0.5 + (self.drawn - rho) / self.edge, 0, 1)
 
 

@@ -160,6 +160,6 @@ def _kernels(lens: Lens, settings: np.ndarray, reach: int) -> np.ndarray:
     y, x = np.mgrid[-reach : reach + 1, -reach : reach + 1].astype(np.float32).reshape(2, -1)
     rho = np.sqrt((x * x + y * y) + (eye_x**2 + eye_y**2) + 2 * abs(x * eye_x + y * eye_y))
     iris = lens.iris(x, y)
-    rho = np.maximum(rho, np.where(signed > 0, iris, iris[::-1]))
+    rho = np.maximum(rho / lens.pupil, np.where(signed > 0, iris, iris[::-1]))
     kernels = (0.5 + (drawn - rho) / edge).clip(0, 1)
     return (kernels / kernels.sum(axis=1, keepdims=True)).reshape(len(settings), 2 * reach + 1, -1)

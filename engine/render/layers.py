@@ -149,6 +149,8 @@ def _plan(
     odd = lens.blades % 2 and tiling.margin > _TOO_SMALL_FOR_CORNERS
     if lens.blades % 2 and not odd:
         shared["iris"] = np.zeros_like(shared["iris"])
+    else:
+        radius, edge, shared["iris"] = (own * lens.pupil for own in (radius, edge, shared["iris"]))
     if odd:
         shared |= fourier.odd_swaps(tiling.side)
         irises = np.where(layers[:, None] > 0, shared["iris"][::-1], shared["iris"])

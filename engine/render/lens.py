@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -24,6 +25,7 @@ class Lens:
     blades: int = 0
     rotation: float = 0.0
     drawn: tuple[int, int] = (0, BINS)  # the bins that this setting draws
+    corners: bool = False  # whether the iris keeps them, or the round pupil cuts them off
 
     @cached_property
     def _inside(self) -> np.ndarray:
@@ -67,6 +69,14 @@ class Lens:
             edge.astype(np.float32),
             np.asarray(cats_eye * drawn, np.float32),
         )
+
+    @property
+    def pupil(self) -> float:
+        """The round pupil's radius, over that of the circle with the iris's area."""
+        if not (self.corners and self.blades):
+            return 1.0
+        half = math.pi / self.blades
+        return math.sqrt(half / math.tan(half)) / math.cos(half)
 
     def iris(self, x: np.ndarray, y: np.ndarray) -> np.ndarray:
         """The radius of the iris whose edge passes through each point. A polygon's is that of the

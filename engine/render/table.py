@@ -51,7 +51,8 @@ class Table:
             cuts.append(max(cuts[-1], int(np.count_nonzero(nearer[0] + farther[0] < 0))))
         scale = view.aperture / pyramid.pitch
         iris = view.iris or Iris(self._kernels.blades, self._kernels.rotation)
-        softest = _BLADE_SOFTNESS if view.iris and view.iris.blades else 1
+        corners = bool(view.iris and view.iris.blades)
+        softest = _BLADE_SOFTNESS if corners else 1
         return [
             Lens(
                 pyramid.grade,
@@ -60,6 +61,7 @@ class Table:
                 soft.clip(0, softest),
                 *iris,
                 drawn,
+                corners,
             )
             for (defocus, eye, soft), drawn in zip(
                 shapes, pairwise([*cuts, len(slices)]), strict=True

@@ -43,6 +43,11 @@ def test_an_iris_gives_its_polygon_and_an_odd_one_turns_over_in_front(blades, ra
         assert abs(np.angle(flats)) < 0.4
 
 
+def test_a_pentagon_keeps_its_corners():
+    radius = reach(night(5, 400, 12).render(0, iris=5))
+    assert radius.min() / radius.max() == pytest.approx(np.cos(np.pi / 5), abs=0.04)
+
+
 def test_a_round_iris_replaces_the_blades_that_were_shot():
     scene = night(5, 100, 6).scene
     refocuser = engine.Refocuser(replace(scene, kernels=replace(scene.kernels, blades=4)))
