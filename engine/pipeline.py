@@ -117,8 +117,6 @@ def _solved(
     observations, params = Observations(stack, first.survey, first.positions), Params()
     watch = objective_log(observations, params, log)
     if fine.is_narrow(stack, first):
-        if log:
-            watch("start", first_state(first, observations))
         solved = fine.measured(stack, first, measure, tick, quick=quick)
         state = State.of_solution(solved, stack.keys)
         watch("close-up", state)

@@ -70,12 +70,12 @@ def measured(
         surfaces, dual, outlines = without_outlines(depth, close, positions, optics.response)
         return Solution(surfaces, dual, optics, gains, valid, outlines)
     optics = with_response(optics, close, codes, depth, positions)
-    depth = with_thin_things(depth, close, found, positions, optics.tone)
+    depth, odds = with_thin_things(depth, close, found, positions, optics.tone)
     lamps, by_lamps = find_lamps(close, depth, positions), found.by_lamps
     del found, codes
     tick(0.7)
     surfaces, dual, outlines = outlined(
-        with_lamps(depth, lamps), close, positions, optics.response, by_lamps
+        with_lamps(depth, lamps), close, positions, optics.response, by_lamps, odds
     )
 
     def cut(key: int, boxes: list[Box]) -> list[np.ndarray]:

@@ -32,8 +32,12 @@ def outlined(
     positions: np.ndarray,
     response: np.ndarray,
     by_lamps: np.ndarray,
+    odds: np.ndarray,
 ) -> tuple[Surfaces, np.ndarray, Outlines]:
-    """The surfaces, where they are dual, and their outlines."""
+    """The surfaces, where they are dual, and their outlines.
+
+    `odds` says where the near slice has detail that the far surface does not explain.
+    """
     sides = two_sides(depth)
     pair = sides and _pair(depth, sides, close, positions, response, by_lamps)
     if not pair:
@@ -41,6 +45,8 @@ def outlined(
     fine, first = pair.fine, pair.sides.in_front.astype(np.float32)
     matte, share = resized(first, fine.shape, cv2.INTER_NEAREST), fine.of(first)
     anchor = 0.1 + 0.47 * fine.of(smoothed(first, 2.0))
+    inner = cv2.erode(odds * first, cv2.getStructuringElement(cv2.MORPH_CROSS, (3, 3)))
+    detailed = fine.interpolated((inner / (inner + 1))[None])[0].clip(0, 1)
     cover, bare, behind = first, 1 - share, pair.near
     front = spread_means(np.concatenate([pair.near * first, [first]]), 1.0)
     for turn in range(_TURNS + 1):
@@ -53,7 +59,11 @@ def outlined(
             break
         # The first outline is only a hint, but one that no turn forgets.
         around = 0.5 + (smoothed(matte, 4).take(fine.index) - 0.5) * (1 if turn else 0.2)
-        share, bare = own.judged(pair.seen, around + 0.15 * (anchor - around))
+        around += 0.15 * (anchor - around)
+        # Where colour cannot tell the two apart, the front's own texture can.
+        alike = own.front_variance + own.behind_variance
+        alike /= alike + 0.2 * distance(own.front, own.behind)
+        share, bare = own.judged(pair.seen, around + (1 - around) * detailed * alike)
         bare = ((bare - 0.25) / 0.75).clip(0)  # faint doubts would add up to the front's colour
         matte.ravel()[fine.index] = share
         cover, front = np.where(pair.zone, fine.means(share), first), mixture.front

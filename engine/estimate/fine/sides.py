@@ -23,11 +23,11 @@ class Sides:
         return self.depth[1] - self.depth[0]
 
 
-def two_sides(depth: np.ndarray) -> Sides | None:
-    """None if depth has no step."""
-    steps = cv2.morphologyEx(depth, cv2.MORPH_GRADIENT, window(1)) > 0.75 * LEAST_GAP
+def two_sides(depth: np.ndarray, least: float = LEAST_GAP) -> Sides | None:
+    """None if depth has no step of more than `least`."""
+    steps = cv2.morphologyEx(depth, cv2.MORPH_GRADIENT, window(1)) > 0.75 * least
     near, far = cv2.erode(depth, window(2)), cv2.dilate(depth, window(2))
-    steps &= far - near > LEAST_GAP
+    steps &= far - near > least
     if not steps.any():
         return None
     closest, distance = nearest(steps)
