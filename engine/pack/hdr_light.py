@@ -16,7 +16,8 @@ from focalfmt import Highlights, Scene, tiles
 from focalfmt.scene import GAIN_STEPS
 
 MAX_FRAMES = 12  # that are decoded again: a lamp's light changes little between near slices
-LEAST_RADIANCE = 0.25  # of a grid pixel that may hold a lamp
+LEAST_RADIANCE = 0.1  # of a grid pixel that may hold a lamp
+DARK = 0.03  # radiance below which a factor would mostly multiply the picture's noise
 
 
 def with_hdr_light(scene: Scene, views: Sequence[View], tick: Tick) -> Scene:
@@ -39,7 +40,7 @@ def with_hdr_light(scene: Scene, views: Sequence[View], tick: Tick) -> Scene:
 
 def brightened(scene: Scene, excess: np.ndarray) -> Scene:
     """With at least `excess` more radiance on the grid than the picture's codes have."""
-    factors = 1 + excess / np.maximum(_radiance(scene), LEAST_RADIANCE)
+    factors = 1 + excess / np.maximum(_radiance(scene), DARK)
     if scene.highlights is not None:
         factors = np.maximum(factors, scene.highlights.factors(factors.shape[:2]))
     gain = np.rint(np.log2(factors) * GAIN_STEPS).clip(0, 255).astype(np.uint8)

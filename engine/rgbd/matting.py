@@ -22,9 +22,7 @@ SAMPLE_SIGMA = 3.0  # grid pixels: the neighbourhood whose colours stand for a s
 SURE_OFFSET = 3.0  # grid pixels from the outline, from which a pixel counts in full for its side
 NOISE = 0.012  # of the root of radiance: about three codes
 DARK = 0.004  # radiance below which noise no longer falls with its root
-MAP_ODDS = (
-    16.0  # logarithm, for a pixel that is one grid pixel inside an outline that may be off by one
-)
+MAP_ODDS = 16.0  # logarithm, one grid pixel inside an outline that may be off by as much
 COLOUR_ODDS = 2.0  # power of the ratio of a colour's distances from the two surfaces
 MIXING = 6.0  # squared separation of two surfaces, from which a colour tells their shares
 ENDS = 0.12  # this near to 0 or 1, a share is put down to texture
@@ -96,6 +94,7 @@ def _share(
     """The map counts for more the farther a pixel is from its outline, and for all at `doubt`."""
     trust = 1 / (1 - (offset / doubt) ** 2).clip(1e-3)
     odds = MAP_ODDS * offset * trust / doubt**1.5
+    # Each side's colours have a heavy-tailed density, as one stray colour proves little.
     for sign, side in (-1, front), (1, back):
         towards, volume = _solved(side[3:], seen - side[:3])
         distance = (towards * (seen - side[:3])).sum(axis=0).clip(0)
