@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from itertools import product
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from engine.rgbd.depth_map import as_plane
 from focalfmt import Scene
 
 _DEPTH_STEPS = 64  # to a slice: finer steps do not show, and do not compress
-_MISFIT = 0.05  # of the spread of some samples: what a line through them may leave
+_OTHER_SURFACE = 0.02  # of the sweep: a smaller difference is the slope of one surface
 _UNTOUCHED = 1.01  # codes: what rounding changes
 _FINEST_CODE = 1 / 2**15  # of white: some editors keep only 15 bits of the 16
 
@@ -31,16 +32,9 @@ def replace_depth(scene: Scene, depth_map: str | os.PathLike[str] | np.ndarray) 
     shape = shares.shape[0], shares.shape[1]
     exported = resize(Refocuser(scene).depth_map(max(shape))[None], shape)[0] / last
     shares = np.where(np.isnan(shares), exported, shares)
-    given, was = _around(shares, old.shape), _around(exported, old.shape)
-    # A pixel of the map on an outline mixes two depths, and the grid has only one of them. The
-    # edit is a straight line from old to new values nearby, and that line is followed to this one.
-    spread = was - was.mean(0)
-    slope = (spread * given).mean(0) / ((spread**2).mean(0) + code**2)
-    slope *= (given - slope * was).std(0) < _MISFIT * given.std(0) + code  # not at a stroke's edge
-    new = (given[0] + slope * (old.clip(0, last) / last - was[0])).clip(0, 1) * last
-    touched = np.abs(given[0] - was[0]) > _UNTOUCHED * code
-    new = np.rint(new * _DEPTH_STEPS) / _DEPTH_STEPS
-    return with_visible_depth(scene, np.where(touched, new, old))
+    given, was = _on_grid(shares, exported, old.clip(0, last) / last)
+    new = np.rint(given * last * _DEPTH_STEPS) / _DEPTH_STEPS
+    return with_visible_depth(scene, np.where(abs(given - was) > _UNTOUCHED * code, new, old))
 
 
 def _shares(
@@ -61,12 +55,22 @@ def _shares(
     return shares, max(code, _FINEST_CODE)
 
 
-def _around(plane: np.ndarray, grid: tuple[int, ...]) -> np.ndarray:
-    """Five samples for each grid pixel: the one at its centre, and then that one's neighbours."""
-    rows, columns = (
-        ((np.arange(count) + 0.5) * length / count).astype(int)
-        for count, length in zip(grid, plane.shape, strict=True)
-    )
-    padded = np.pad(plane, 1, mode="edge")
-    offsets = (1, 1), (0, 1), (2, 1), (1, 0), (1, 2)
-    return np.stack([padded[np.ix_(rows + down, columns + across)] for down, across in offsets])
+def _on_grid(
+    shares: np.ndarray, exported: np.ndarray, old: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Both maps at one sample for each grid pixel, which lies on the surface that fills it.
+
+    At an outline, the pixel's centre may lie on the other side, or on a hair.
+    """
+    given, was, least = np.zeros_like(old), np.zeros_like(old), np.full_like(old, np.inf)
+    for offsets in product((0, -1, 1), repeat=2):
+        lines = []
+        for offset, count, length in zip(offsets, old.shape, shares.shape, strict=True):
+            places = (np.arange(count) + 0.5) * length / count + offset * max(length / count / 3, 1)
+            lines.append(places.clip(0, length - 1).astype(int))
+        samples = np.ix_(*lines)
+        apart = abs(exported[samples] - old)
+        better = apart < least - _OTHER_SURFACE
+        for kept, sample in ((given, shares[samples]), (was, exported[samples]), (least, apart)):
+            np.copyto(kept, sample, where=better)
+    return given, was
