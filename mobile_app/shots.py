@@ -112,6 +112,7 @@ class Shot:
                 progress=progress,
                 cancel=cancel,
                 notify=notify,
+                draft=draft,
             )
             with replacing(picture) as temporary:
                 focalfmt.write(scene, temporary)

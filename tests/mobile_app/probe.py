@@ -36,6 +36,24 @@ def stall_conversion():
     engine.convert = stalling
 
 
+def hold_draft():
+    """The conversion rests after its draft until the file "go" is there, and has two notes."""
+    convert = engine.convert
+
+    def holding(frames, *, draft, cancel, notify, **options):
+        def rest(scene):
+            draft(scene)
+            while not (Path.home() / "go").exists() and not cancel():
+                time.sleep(0.05)
+
+        notify("left out blurred.jpg")
+        scene = convert(frames, draft=rest, cancel=cancel, notify=notify, **options)
+        notify("the focus hardly changes; sweep from nearer to farther")
+        return scene
+
+    engine.convert = holding
+
+
 def stall_sweep():
     record = cameras.record
 
@@ -98,7 +116,15 @@ def android():
 
 TROUBLES = {
     each.__name__: each
-    for each in (stall_conversion, stall_sweep, full_disk, bad_cameras, no_cameras, android)
+    for each in (
+        stall_conversion,
+        hold_draft,
+        stall_sweep,
+        full_disk,
+        bad_cameras,
+        no_cameras,
+        android,
+    )
 }
 
 
