@@ -11,7 +11,8 @@ from engine.model.surfaces import Surfaces
 from engine.model.tone import Tone
 from engine.render.sides import Sides
 from engine.render.table import Table
-from focalfmt import Scene
+from focalfmt import Highlights, Scene, tiles
+from focalfmt.scene import GAIN_STEPS
 
 _QUICK_FROM = 2_000_000  # pixels: a smaller JPEG is decoded whole for the mean of its radiance
 _NEAR_OUTLINE = 3  # dual pixels tell near from far for about 2 ** this many pixels around them
@@ -76,19 +77,17 @@ class Unpacked:
         scene, (codes, mean) = self.scene, self._means
         radiance = self.tone.decode(codes) if mean is None else mean.copy()
         if self._bokeh and scene.highlights is not None:
-            factors = scene.highlights.factors(self.grid).transpose(2, 0, 1)
-            y, x = np.nonzero(factors.max(axis=0) > 1)
-            radiance[:, y, x] = self.tone.decode(codes[:, y, x]) * factors[:, y, x]
+            y, x, factors = _lit(scene.highlights, np.ones(self.grid, bool))
+            radiance[:, y, x] = self.tone.decode(codes[:, y, x]) * factors
         surfaces = Surfaces.single(radiance, self._depth)
         if self._dual is None:
             return surfaces
         cover, behind, colour = self._behind
         hidden = Tone(scene.response, int(np.iinfo(colour.dtype).max)).decode(colour)
         if self._bokeh and self._dual.highlights is not None:
-            factors = self._dual.highlights.factors(self.grid).transpose(2, 0, 1)
-            y, x = np.nonzero((factors.max(axis=0) > 1) & (cover > 0))
+            y, x, factors = _lit(self._dual.highlights, cover > 0)
             coded, share = hidden[:, y, x], cover[y, x]
-            hidden[:, y, x] *= factors[:, y, x]
+            hidden[:, y, x] *= factors
             if mean is not None:  # a small error in a lamp must not blacken the edge before it
                 front = (coded + (mean[:, y, x] - coded) / share).clip(0, 1)
                 surfaces.radiance[0][:, y, x] = share * front + (1 - share) * hidden[:, y, x]
@@ -104,6 +103,15 @@ class Unpacked:
         hidden = colour * np.float32(self.tone.white / np.iinfo(colour.dtype).max)
         codes = np.where(cover > 0, hidden, self.tone.encode(self.surfaces.radiance[1]))
         return Sides(cover, codes, np.stack([self._depth, behind]))
+
+
+def _lit(highlights: Highlights, among: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Rows, columns and (3, n) factors of the pixels of a mask that have a highlight."""
+    gain = highlights.gain
+    is_lit = (gain[..., 0] | gain[..., 1] | gain[..., 2]) > 0
+    y, x = np.nonzero(tiles.scatter(highlights.tiles, is_lit, among.shape) & among)
+    own = tiles.scatter(highlights.tiles, gain, among.shape)[y, x].T
+    return y, x, np.exp2(own / np.float32(GAIN_STEPS))
 
 
 def _sort_by_outlines(surfaces: Surfaces, dual: np.ndarray, behind: np.ndarray) -> None:
