@@ -1,16 +1,16 @@
 """A slow renderer that follows "Rendering" in spec/FORMAT.md step by step. NumPy only.
 
-Steps 1 to 7, which run on the grid, are here. `reference_detail` has the rest.
+Step 4 is in `reference_blur`, and steps 8 and 9 are in `reference_detail`.
 """
 
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
-from itertools import product
 
 import numpy as np
 
+from focalfmt.reference_blur import Kernel, along, blur, chosen_kernels, discs, layer_radii
 from focalfmt.reference_detail import Drawn, grain_of, outlined, resample, restored
 from focalfmt.scene import Kernels, Scene
 from focalfmt.view import Iris, Range, Tilt
@@ -43,7 +43,7 @@ def render(
         return pixels
     if "dual" in without:
         scene = replace(scene, depth=scene.visible_depth(), dual=None)
-    white, kernels = np.iinfo(pixels.dtype).max, _chosen_kernels(scene.kernels, iris, without)
+    white, kernels = np.iinfo(pixels.dtype).max, chosen_kernels(scene.kernels, iris, without)
     picture, matte = pixels / white, scene.dual.matte if scene.dual else None
 
     surfaces = _surfaces(scene, picture, "bokeh" not in without)
@@ -75,20 +75,6 @@ def render(
     if scene.grain and "grain" not in without:
         view = view + grain_of(drawn, scene.grain, picture.shape)
     return np.rint(view.clip(0, 1) * white).astype(pixels.dtype)
-
-
-@dataclass(frozen=True, eq=False)
-class _Cornered(Kernels):
-    """With a chosen iris, whose corners the round pupil does not cut off."""
-
-
-def _chosen_kernels(kernels: Kernels, iris: Iris | None, without: Collection[str]) -> Kernels:
-    if "vignetting" in without:
-        kernels = replace(kernels, cats_eye=0 * kernels.cats_eye)
-    if iris:
-        softness = np.minimum(kernels.softness, 0.1 if iris[0] else 1)
-        kernels = _Cornered(kernels.radius, kernels.cats_eye, softness, *iris)
-    return kernels
 
 
 def _dual_colour(scene: Scene) -> np.ndarray:
@@ -140,7 +126,7 @@ def _adjusted(surface: Surface, kernels: Kernels, gain: float, tilt: Tilt | None
         z, (x0, y0, across, down) = _blur_depths(kernels), tilt
         y, x = ((np.arange(n) + 0.5) / n for n in depth.shape)
         plane = across * (x - x0) + down * (y[:, None] - y0)
-        sheared = _along(z, depth) - plane * z[-1] / (len(z) - 1)
+        sheared = along(z, depth) - plane * z[-1] / (len(z) - 1)
         lower = np.clip(z.searchsorted(sheared) - 1, 0, len(z) - 2)
         depth = lower + (sheared - z[lower]) / np.diff(z)[lower]
     return replace(surface, radiance=radiance, depth=depth)
@@ -173,29 +159,15 @@ def _nearest_radii(sides: np.ndarray, kernels: Kernels, ranges: list[Range]) -> 
     return np.min([abs(_defocus(kernels, nearest, sharp)) for sharp in ranges], axis=0)
 
 
-def _along(values: np.ndarray, at: np.ndarray | float, *, extend: bool = True) -> np.ndarray:
-    """Interpolate the first axis linearly, and either carry on past its ends or stay level."""
-    lower = np.clip(np.floor(at), 0, len(values) - 2).astype(int)
-    share = at - lower if extend else np.clip(at - lower, 0, 1)
-    return values[lower] + share * (values[lower + 1] - values[lower])
-
-
 def _defocus(kernels: Kernels, depth: np.ndarray, sharp: Range) -> np.ndarray:
     """Step 2: the signed radius at the aperture shot."""
     slices = np.arange(len(kernels.radius))
     signed, radius = kernels.radius * np.sign(slices[:, None] - slices), np.zeros(depth.shape)
     for focus, side in ((sharp[0], depth < sharp[0]), (sharp[1], depth > sharp[1])):
         if side.any():
-            column = _along(signed.T, focus)
-            radius[side] = _along(column, depth[side]) - _along(column, focus)
+            column = along(signed.T, focus)
+            radius[side] = along(column, depth[side]) - along(column, focus)
     return radius
-
-
-def _ladder() -> np.ndarray:
-    radii = [0.0, 1.0, 2.0, 3.0]
-    while radii[-1] < 1024:
-        radii.append(1.2 * radii[-1] + 0.6)
-    return np.array(radii)
 
 
 def _layers(
@@ -206,7 +178,7 @@ def _layers(
     occlusion: bool,
 ) -> tuple[np.ndarray, np.ndarray]:
     """Steps 3 to 6: the view's radiance, and the share that blurred near layers leave open."""
-    ladder, grid = _ladder(), surfaces[0].depth.shape
+    ladder, grid = layer_radii(), surfaces[0].depth.shape
     light, lamps = np.zeros((2, *grid, 3))
     opacity, clear = np.zeros(grid), np.ones(grid)
     depth = np.stack([surface.depth for surface in surfaces])
@@ -223,13 +195,13 @@ def _layers(
             for surface, at, radius in zip(surfaces, place, radii[index], strict=True):
                 share = (surface.seen + revealed * surface.hidden) * (np.floor(at) - 1 == layer)
                 points = surface.lamp * share[..., None]
-                lamps += through[..., None] * _discs(points, radius, surface.depth, kernels, sharp)
+                lamps += through[..., None] * discs(points, radius, surface.depth, kernels, sharp)
             if layer not in held:
                 continue
             planes = _planes(surfaces, place - layer, occlusion)
             typical = depth[owner == index][abs(drawn - layer).argmin()]
             radius = np.sign(layer) * ladder[abs(layer)]
-            blurred = _blur(planes, _Kernel.of(kernels, radius, typical, sharp))
+            blurred = blur(planes, Kernel.of(kernels, radius, typical, sharp))
             blurred = blurred[..., :4] / np.maximum(blurred[..., 4:], 0.02 if occlusion else 1)
             light += through[..., None] * blurred[..., :3]
             opacity = opacity + through * blurred[..., 3]
@@ -252,81 +224,9 @@ def _planes(surfaces: list[Surface], offsets: np.ndarray, occlusion: bool) -> np
     return planes
 
 
-@dataclass(frozen=True)
-class _Kernel:
-    """Step 4."""
-
-    drawn: float  # R
-    edge: float
-    eye: float
-    blades: int
-    facing: float  # the rotation, with half a turn more behind the focus
-    cornered: bool
-
-    @classmethod
-    def of(cls, kernels: Kernels, radius: float, depth: float, sharp: Range) -> _Kernel:
-        eye, soft = (
-            _along(_along(table.T, np.clip(depth, *sharp)), depth, extend=False)
-            for table in (kernels.cats_eye, kernels.softness)
-        )
-        drawn, edge = np.sqrt(max(radius**2 - 0.5, 0)), np.hypot(1, soft * radius)
-        facing = kernels.rotation + np.pi * (radius > 0)
-        return cls(drawn, edge, float(eye), kernels.blades, facing, isinstance(kernels, _Cornered))
-
-    @property
-    def reach(self) -> int:
-        return int(np.ceil(1.16 * (self.drawn + self.edge / 2)))
-
-    def offsets(self, grid: tuple[int, ...]) -> np.ndarray:
-        """e of every pixel, as planes of x and y."""
-        y, x = np.mgrid[: grid[0], : grid[1]] + 0.5 - np.reshape(grid[:2], (2, 1, 1)) / 2
-        return np.array([x, y]) * self.eye * self.drawn / (np.hypot(grid[0], grid[1]) / 2)
-
-    def weight(self, u: np.ndarray | int, v: np.ndarray | int, e: np.ndarray) -> np.ndarray:
-        rho = np.maximum(np.hypot(u - e[0], v - e[1]), np.hypot(u + e[0], v + e[1]))
-        if n := self.blades:
-            angles = self.facing + 2 * np.pi * np.arange(n) / n
-            side = np.max([u * np.cos(angle) + v * np.sin(angle) for angle in angles], axis=0)
-            scale = np.sqrt(n * np.tan(np.pi / n) / np.pi)
-            rho = np.maximum(
-                rho * (scale * np.cos(np.pi / n) if self.cornered else 1), side * scale
-            )
-        return np.clip(0.5 + (self.drawn - rho) / self.edge, 0, 1)
-
-
-def _blur(planes: np.ndarray, kernel: _Kernel) -> np.ndarray:
-    """Every pixel gathers through its own kernel."""
-    (rows, columns), reach, e = planes.shape[:2], kernel.reach, kernel.offsets(planes.shape)
-    padded = np.pad(planes, [(reach, reach), (reach, reach), (0, 0)], mode="symmetric")
-    total, weights = np.zeros_like(planes), np.zeros((rows, columns))
-    for v, u in product(range(-reach, reach + 1), repeat=2):
-        weight = kernel.weight(u, v, e)
-        if weight.any():
-            total += weight[..., None] * padded[reach + v :, reach + u :][:rows, :columns]
-            weights += weight
-    return total / weights[..., None]
-
-
-def _discs(
-    points: np.ndarray, radii: np.ndarray, depth: np.ndarray, kernels: Kernels, sharp: Range
-) -> np.ndarray:
-    """Every lamp spreads its light through its own kernel."""
-    total, (y, x), widest = np.zeros_like(points), np.indices(depth.shape), _ladder()[-1]
-    for row, column in np.argwhere(points.any(2)):
-        radius = np.clip(radii[row, column], -widest, widest)
-        kernel = _Kernel.of(kernels, radius, depth[row, column], sharp)
-        e, taps = (
-            kernel.offsets(depth.shape)[:, row, column],
-            np.arange(-kernel.reach, kernel.reach + 1),
-        )
-        disc = kernel.weight(column - x, row - y, e) / kernel.weight(taps, taps[:, None], e).sum()
-        total += disc[..., None] * points[row, column]
-    return total
-
-
 def _backdrop(surfaces: list[Surface], kernels: Kernels) -> np.ndarray:
     """Step 6."""
-    behind = _along(_blur_depths(kernels), np.stack([s.depth for s in surfaces]))
+    behind = along(_blur_depths(kernels), np.stack([s.depth for s in surfaces]))
     sums = np.zeros((*behind.shape[1:], 4))
     for surface, own in zip(surfaces, behind - behind.max(), strict=True):
         weight = (surface.seen + surface.hidden) * np.exp(own.clip(-300))
