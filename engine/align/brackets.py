@@ -94,12 +94,14 @@ def _goes_on(first: np.ndarray, second: np.ndarray) -> bool:
 
 
 def _repeats(first: np.ndarray, second: np.ndarray) -> bool:
-    """Whether the second run stops where the first has already been, and in the same order."""
+    """Whether the second run stops wherever the first has been, and in the same order."""
     if not (_is_sweep(first) and _is_sweep(second)):
         return False
     across = _apart(*sorted((first, second), key=len))
     twins = across.argmin(axis=1)
     step = min(np.abs(np.diff(run, axis=0)).mean() for run in (first, second))
     span = min(np.abs(run - run[0]).mean(axis=1).max() for run in (first, second))
-    in_order = np.all(np.diff(twins) >= 0) and len(set(twins)) >= LEAST_FRAMES
+    in_order = np.all(np.diff(twins) >= 0) and len(set(twins)) >= max(
+        LEAST_FRAMES, 0.7 * across.shape[1]
+    )
     return bool(in_order and across.min(axis=1).mean() < max(0.5 * step, 0.15 * span))

@@ -54,15 +54,20 @@ def partly_lit(regions: Sequence[np.ndarray], gains: np.ndarray) -> np.ndarray:
     """For each frame, whether much of it is darker or brighter than both of its neighbours.
 
     A flash that lights only the subject leaves the gain alone when it fails. Defocus moves light
-    too, but steadily and both ways.
+    too, but keeps its sum, except near what is clipped.
     """
     share, ratio = PARTLY
-    logs = np.log((np.stack(regions)[..., :3] * gains[:, None]).mean(axis=2) + 0.05)
+    colours, clipped = np.split(np.stack(regions), 2, axis=2)
+    levels = (colours * gains[:, None]).mean(axis=2) + 0.05
+    lamps = np.median(clipped, axis=0).max(axis=1).reshape(REGIONS[::-1]) > 0.02
+    judged = cv2.dilate(lamps.view(np.uint8), np.ones((3, 3), np.uint8)).ravel() == 0
+    logs, light = np.log(levels), np.log(levels**2 @ judged + 1e-9) / 2
     found = np.zeros(len(logs), bool)
     for index in range(len(logs) if len(logs) > 3 else 0):
-        first, second = sorted(range(len(logs)), key=lambda other: abs(other - index))[1:3]
-        least = ratio + 2 * np.abs(logs[first] - logs[second])
-        change = logs[index] - (logs[first] + logs[second]) / 2
+        beside = sorted(range(len(logs)), key=lambda other: abs(other - index))[1:3]
+        least = ratio + 2 * np.ptp(logs[beside], axis=0)
+        change = (logs[index] - logs[beside].mean(axis=0)) * judged
         less, more = sorted([np.mean(change > least), np.mean(change < -least)])
-        found[index] = more > share + 3 * less
+        in_all = np.abs(light[index] - light[beside]).min()
+        found[index] = more > share + 3 * less and in_all > ratio / 4 and lamps.mean() < 0.05
     return found

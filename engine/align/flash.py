@@ -112,13 +112,13 @@ def _fit(
     slopes = np.diff(np.eye(KNOTS), axis=0)
     bends = np.diff(slopes, axis=0)
     usable = usable + 1e-6
-    rows, trust = parts / target[..., None], usable
+    rows, trust, stiffness = parts / target[..., None], usable, STIFFNESS
     for _ in range(3):
         # The curve must explain how regions differ from those around them, and the field the rest.
         around = _smooth(rows * trust[..., None], 4.0) / _smooth(trust, 4.0)[..., None]
         local = (rows - around) / around.sum(axis=3, keepdims=True)
         normal = np.einsum("yxc,yxca,yxcb->cab", trust, local, local)
-        normal += STIFFNESS * (bends.T @ bends + 0.3 * slopes.T @ slopes)
+        normal += stiffness * (bends.T @ bends + 0.3 * slopes.T @ slopes)
         mean = np.einsum("yxc,yxca->ca", trust, rows) / trust.sum(axis=(0, 1))[:, None]
         factors = np.maximum(np.linalg.solve(normal + 1e-9 * np.eye(KNOTS), mean[..., None]), 0)[
             ..., 0
@@ -128,6 +128,7 @@ def _fit(
         field = _smooth((error * usable).sum(axis=2), 0.8) / (
             _smooth(usable.sum(axis=2), 0.8) + 0.02
         )
+        stiffness = STIFFNESS * (1 + (float(field.std()) / OUTLIER) ** 4)  # or the curve apes it
         trust = usable / (1 + ((error - field[..., None]) / OUTLIER) ** 2)
     field = field / 2.4  # from light to codes
     return factors, field * (np.sqrt(np.mean(field**2)) > EVEN / 2)

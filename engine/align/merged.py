@@ -2,9 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
+import cv2
 import numpy as np
 
 from engine.align import sweep
+from engine.align.copies import shrink
+from engine.align.proxy import CLIPPED, Proxy
 
 LEAST_FRAMES = 3
 CHANGE = 0.1  # log ratio of detail through the sweep, for a region to tell anything
@@ -16,12 +21,16 @@ SHARPENED = 0.3  # log ratio: more detail than merging and sharpening add to the
 SHARP_TWICE = 0.25
 
 
-def merged_picture(profiles: np.ndarray) -> int | None:
+def merged_picture(proxies: Sequence[Proxy], profiles: np.ndarray) -> int | None:
     """The frame that is sharp at two depths at once, as no lens is, among those given."""
     detail = sweep.finest(profiles)
     if len(detail) < LEAST_FRAMES:
         return None
-    detail = detail[:, np.ptp(detail, axis=0) > CHANGE]
+    # What clips keeps a hard rim however it is blurred.
+    grid = sweep.regions(proxies[0].pixels)
+    white = np.stack([proxy.thumb >= CLIPPED for proxy in proxies]).mean(axis=0) > 0.3
+    rims = cv2.dilate(shrink(white.astype(np.float32), grid), np.ones((3, 3), np.uint8)).ravel()
+    detail = detail[:, (np.ptp(detail, axis=0) > CHANGE) & (rims < 0.2)]
     if detail.shape[1] < 2 * LEAST_REGIONS:
         return None
     suspect = int(detail.mean(axis=1).argmax())

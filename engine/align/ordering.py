@@ -37,7 +37,7 @@ def in_sweep_order(
     profiles = sweep.profiles(proxies, motions)
     if cuts := brackets.cuts(given, motions[::step], profiles[::step]):
         raise several_sweeps([given[cut] for cut in cuts])
-    if (extra := merged_picture(profiles)) is not None:
+    if (extra := merged_picture(proxies, profiles)) is not None:
         name = proxies[extra].frame.name
         notify(f"left out {name}: it is sharp at all depths, so it is a merged picture")
         given = [proxy for proxy in given if proxy is not proxies[extra]]

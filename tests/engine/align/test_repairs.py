@@ -78,6 +78,27 @@ def test_the_bands_of_a_flickering_lamp_are_removed(run, garden, cycles, height,
     assert "flickering lamp" in note
 
 
+def test_a_flash_that_fails_on_the_subject_alone_is_found(run, drifting):
+    rows, columns = np.indices((240, 320, 1))[:2]
+    frames = list(drifting.frames)
+    frames[3] = lit(frames[3], 1 - 0.6 * np.exp(-((np.hypot(rows - 120, columns - 160) / 70) ** 4)))
+    outcome = run(frames, order="near-first")
+    assert outcome.notes == ["3.png is lit unlike the other frames, and was matched to them"]
+    assert (
+        psnr(loaded(outcome.views[3]), drifting.frames[3])
+        > psnr(frames[3], drifting.frames[3]) + 12
+    )
+
+
+@pytest.mark.parametrize("brightness", [0.8, 2.0, 6.0])
+def test_the_glow_of_a_bright_subject_is_no_misfire(run, texture, brightness):
+    cover = cv2.circle(np.zeros((240, 320), np.float32), (160, 120), 50, 1, -1)
+    dark, bright = texture(0, tint=(0.01,) * 3), texture(1, tint=(brightness,) * 3, contrast=0.1)
+    scene = [Layer(dark, depth=8), Layer(bright, cover, depth=1)]
+    burst = simulate_burst(scene, slices=5, blur=8, handheld=False)
+    assert run(burst.frames, order="near-first").notes == []
+
+
 def test_blinds_are_not_taken_for_bands(run, texture):
     slats = 1 + 0.6 * np.sin(np.arange(240, dtype=np.float32) / 3)[:, None, None]
     burst = simulate_burst([Layer(texture(0, contrast=0.1) * slats, depth=1)], slices=6, blur=2)

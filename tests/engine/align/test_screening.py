@@ -145,6 +145,11 @@ def test_a_thing_that_moves_halfway_does_not_split_a_sweep(run, subject):
     assert run([*subject(0)[:3], *subject(1)[3:]]).order == list(range(5))
 
 
+def test_a_few_frames_that_are_shot_again_are_no_second_sweep(run, garden):
+    again = [noisy(garden.frames[index], index, 1) for index in (0, 4, 5)]
+    assert len(run([*garden.frames, *again]).views) == 10
+
+
 def test_a_stuck_lens_keeps_its_frames_with_the_odd_one_at_an_end(run, garden):
     frames = [noisy(garden.frames[5], seed) for seed in range(7)]
     frames.insert(4, garden.frames[0])
