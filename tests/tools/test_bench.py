@@ -29,6 +29,16 @@ def test_bars_run_the_right_way():
     assert not Figure("likeness", 37, "dB", more_is_better=True).meets(38)
 
 
+def test_the_whole_set_adds_up_times_and_gives_the_worst_of_the_rest():
+    def stack(ours, theirs, memory, likeness):
+        times = Figure(parts.OURS, ours, "s"), Figure(parts.THEIRS, theirs, "s")
+        alike = Figure("likeness", likeness, "dB", 26, more_is_better=True)
+        return [*times, Figure("memory", memory, "MB", 700), alike]
+
+    figures = parts.whole_set([stack(1, 4, 300, 27), stack(9, 1, 500, 30)])
+    assert [figure.value for figure in figures] == [10, 5, 500, 27, 2]
+
+
 def test_a_part_runs_on_a_folder(burst, converted, tmp_path, capsys, monkeypatch):
     monkeypatch.setattr(parts, "measure", lambda words: shutil.copy(converted, words[-3]))
     saved = tmp_path / "figures.json"

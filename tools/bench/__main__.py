@@ -11,10 +11,10 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import asdict
 from importlib.metadata import version
-from itertools import chain
+from itertools import chain, tee
 from pathlib import Path
 
-from tools.bench.parts import GROWTH, ON_A_STACK, Bench, Figure
+from tools.bench.parts import GROWTH, ON_A_STACK, Bench, Figure, whole_set
 from tools.bench.process import Failed
 from tools.cli import arguments, console
 
@@ -48,7 +48,7 @@ def _parse(words: Sequence[str]) -> arguments.Options:
     parser = arguments.Parser(
         prog="python -m tools.bench",
         description="Time converting and refocusing against the yardsticks.",
-        epilog='example:\n  make bench STACKS="room boxes" OPTIONS="--only convert,stages"',
+        epilog='example:\n  make bench STACKS="stacks/*" OPTIONS="--only convert,stages"',
     )
     add = parser.add_argument
     add("folders", nargs="*", type=Path, metavar="FOLDER", help="default: 5 simulated 12 MP frames")
@@ -78,8 +78,13 @@ def _sections(
     bench: Bench, folders: Sequence[Path], only: Sequence[str]
 ) -> Iterator[tuple[str, Iterator[Figure]]]:
     if parts := [part for name, part in ON_A_STACK.items() if name in only]:
+        stacks = []
         for folder in folders or [bench.simulated(5, 12)]:
-            yield folder.name, chain(*(part(bench, folder) for part in parts))
+            shown, kept = tee(chain(*(part(bench, folder) for part in parts)))
+            yield folder.name, shown
+            stacks.append(list(kept))
+        if len(stacks) > 1:
+            yield f"all {len(stacks)} stacks", whole_set(stacks)
     if growths := [part for name, part in GROWTH.items() if name in only]:
         yield "growth, on simulated frames", chain(*(part(bench) for part in growths))
 

@@ -22,7 +22,7 @@ from engine.simulator import simulate_burst
 from tools.metrics import psnr
 
 UNIT_SHAPE, UNIT_SIGMA = (750, 1333, 3), 8  # the Gaussian blur whose time is one unit
-APERTURE = 1.5
+APERTURE, WIDE = 1.5, 8
 PREVIEW = 640  # pixels
 SIMULATED_WIDTH = 1280  # pixels: larger frames are enlarged from this, and get grain of their own
 GRAIN = 1.5  # standard deviation in 8-bit codes
@@ -60,6 +60,21 @@ def stages(folder: str, file: str) -> dict[str, float]:
     return seconds
 
 
+def draft(folder: str) -> dict[str, float]:
+    """When the draft comes, and how like the finished scene its least like preview is."""
+    convert, start = engine.convert, time.perf_counter()
+    drafts = []
+    scene = convert([folder], draft=lambda own: drafts.append((own, time.perf_counter() - start)))
+    whole = time.perf_counter() - start
+    early, late = engine.Refocuser(drafts[0][0]), engine.Refocuser(scene)
+    likeness = min(
+        _likeness(*(own.render(focus, aperture, max_side=PREVIEW) for own in (early, late)))
+        for focus in np.linspace(0, scene.slices - 1, 3).tolist()
+        for aperture in (1, late.auto_aperture)
+    )
+    return {"first": drafts[0][1], "whole": whole, "likeness": likeness}
+
+
 def small_views(file: str, count: int) -> dict[str, float]:
     scene = focalfmt.read(file)
     render = engine.Refocuser(scene).render
@@ -77,7 +92,7 @@ def small_views(file: str, count: int) -> dict[str, float]:
 
 def large_views(file: str, count: int) -> dict[str, float]:
     scene = focalfmt.read(file)
-    view = partial(engine.Refocuser(scene).render, aperture=APERTURE)
+    view = partial(engine.Refocuser(scene).render, aperture=WIDE)
     seconds = _medians({"full": view}, scene.slices, count)
     return {**seconds, "megapixels": scene.width * scene.height / 1e6}
 
@@ -112,7 +127,9 @@ def _likeness(preview: np.ndarray, full: np.ndarray) -> float:
     height, width, _ = preview.shape
     white = np.float32(np.iinfo(full.dtype).max)
     reduced = cv2.resize(full / white, (width, height), interpolation=cv2.INTER_AREA)
-    return psnr(preview / white, reduced, np.ones((height, width), bool))
+    return psnr(
+        preview / np.float32(np.iinfo(preview.dtype).max), reduced, np.ones((height, width), bool)
+    )
 
 
 if __name__ == "__main__":
