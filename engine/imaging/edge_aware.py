@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 
 from engine.runtime import parallel, run
 
 _PASSES = 2  # of the recursive filter: the second hides the streaks of the first
+_AT_ONCE, _COLUMNS = 3, 256  # planes and columns in one run of a graph, which bound its memory
 _AT_EDGE = 0.2  # share of its cost that a change of plane keeps on the strongest edge
 
 
@@ -29,14 +32,17 @@ def smoothed_along(planes: np.ndarray, edges: np.ndarray, sigma: float) -> np.nd
     first = _links(np.exp((1 + sigma * edges) * float(-(2**0.5) / sigmas[0])))
     passes = [links ** (2**turn) for turn in range(_PASSES) for links in first]
 
-    def smooth(part: np.ndarray) -> np.ndarray:
-        part = part.transpose(1, 0, 2)
+    result = np.empty(planes.shape, np.float32)
+    count = min(_AT_ONCE, -(-len(planes) // 2))
+
+    def smooth(first: int) -> None:
+        part = np.asarray(planes[first : first + count], np.float32).transpose(1, 0, 2)
         for links in passes:
             part = run("smooth_columns", planes=np.ascontiguousarray(part), links=links)[0].T
-        return part.transpose(1, 0, 2)
+        result[first : first + count] = part.transpose(1, 0, 2)
 
-    halves = np.array_split(np.asarray(planes, np.float32), min(2, len(planes)))
-    return np.concatenate(parallel(smooth, halves))
+    parallel(smooth, range(0, len(planes), count))
+    return result
 
 
 def cheapest_planes(costs: np.ndarray, edges: np.ndarray, slope: float, jump: float) -> np.ndarray:
@@ -47,15 +53,17 @@ def cheapest_planes(costs: np.ndarray, edges: np.ndarray, slope: float, jump: fl
     """
     links = _links(_AT_EDGE + (1 - _AT_EDGE) / (1 + edges * edges))
 
-    def paths(axis: int) -> np.ndarray:
-        order = (2, 0, 1) if axis else (1, 0, 2)
-        given = {"links": links[axis] * np.float32(jump), "slopes": links[axis] * np.float32(slope)}
-        own = np.ascontiguousarray(costs.transpose(order))
-        return run("cheapest_paths", costs=own, **given)[0].transpose(np.argsort(order))
+    total = np.zeros_like(costs)
 
-    down, across = parallel(paths, range(2))
-    down += across
-    return least_plane(down)
+    def add_paths(own: np.ndarray, sums: np.ndarray, joins: np.ndarray, first: int) -> None:
+        part = np.s_[..., first : first + _COLUMNS]
+        given = {"links": joins[part] * np.float32(jump), "slopes": joins[part] * np.float32(slope)}
+        sums[part] += run("cheapest_paths", costs=np.ascontiguousarray(own[part]), **given)[0]
+
+    for order, joins in zip(((1, 0, 2), (2, 0, 1)), links, strict=True):
+        views = costs.transpose(order), total.transpose(order)
+        parallel(partial(add_paths, *views, joins), range(0, joins.shape[2], _COLUMNS))
+    return least_plane(total)
 
 
 def least_plane(planes: np.ndarray) -> np.ndarray:

@@ -29,7 +29,7 @@ from engine.runtime import parallel
 # The close-up is the way for frames that are at least so many times as wide as the grid, if they
 # blur by less than so many of its pixels from the first slice to the last.
 _NARROW = ((1.4, 3.3), (2.8, 8.5))
-_LEAST_KEYS, _MOST_KEYS = 3, 18  # a peak needs three, and each takes 6 MB
+_LEAST_KEYS, _MOST_KEYS = 3, 12  # a peak needs three, and each takes about 25 MB
 _LEAST_STEP = 1e-3  # grid pixels of blur
 _DISTINCT = 0.12  # grid pixels of blur between two slices, below which one stands for both
 _SOFTNESS = 0.03  # of the radius: the rim of a phone's blur is too narrow to measure
@@ -55,6 +55,7 @@ def measured(
     keys = spread(len(stack.keys), _MOST_KEYS)
     slices = [stack.keys[key] for key in keys]
     close = close_up(stack, slices, valid, measure, lambda share: tick(0.3 * share))
+    stack.release(copies=True)
     optics = _optics(close, first.positions[keys], slices)
     distinct = _distinct(optics.positions[slices])
     close, slices = close.only(distinct), [slices[key] for key in distinct]

@@ -31,7 +31,9 @@ def depth_map(found: Evidence, positions: np.ndarray, rough: np.ndarray) -> np.n
     """
     edges, slope = steps(found.colour), _SLOPE * float(np.mean(np.diff(positions)))
     pooled = smoothed_along(found.votes, edges / 30, 4)
-    keys = cv2.medianBlur(cheapest_planes(-pooled, edges / _EDGE, slope, _JUMP), 3)
+    keys = cheapest_planes(np.negative(pooled, out=pooled), edges / _EDGE, slope, _JUMP)
+    keys = cv2.medianBlur(keys, 3)
+    del pooled
     # From here on the picture's edges count where depth steps too, so that print stays flat.
     rises = steps((ZOOM * positions).astype(np.float32)[keys.astype(np.uint8)][None])
     pooled = smoothed_along(found.votes, rises * (0.3 + edges / 10) + edges / 150, 5)

@@ -47,7 +47,9 @@ def weighed(raw: np.ndarray, codes: np.ndarray) -> Evidence:
     edges = steepest >= np.quantile(steepest[::3, ::3], 0.95)
     slopes *= np.float32(np.quantile(best[edges] / (steepest[edges] + 1e-6), 0.3))
     spill, noise = slopes.max(0), _noise(energy, grey(colour))
-    votes = raw * energy / (energy + 0.3 * slopes + 1e-9)
+    votes = slopes
+    for own, smooth, vote in zip(raw, energy, votes, strict=True):
+        vote[:] = own * smooth / (smooth + 0.3 * vote + 1e-9)
     floor = _NOISE_VOTES * noise + 0.1 * spill + 0.01 * cv2.dilate(best, window(3))
     votes /= votes.max(0) + floor
     by_lamps = _by_lamps(codes)

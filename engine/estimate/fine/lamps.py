@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from engine.estimate.fine.closeup import CloseUp
+from engine.estimate.fine.closeup import ZOOM, CloseUp
 from engine.estimate.fine.sides import LEAST_GAP, nearest_keys
 from engine.imaging.discs import disc
 from engine.imaging.planes import resized, window
@@ -22,12 +22,13 @@ Box = tuple[slice, slice]  # rows and columns of the grid
 Cut = Callable[[int, list[Box]], list[np.ndarray]]  # a key slice's RGB there, at a whole zoom
 
 _CLIPPED = 246  # codes: JPEG and resampling leave a clipped area this uneven
+_PALE = 205  # codes
 _WIDEST = 40  # grid pixels: anything wider is a window or the sky, and stays white
 _MOST_PIXELS = 60_000  # of the grid, in the boxes of all lamps: the largest lamps come first
 _RIMS = np.linspace(0, 2.4, 7, dtype=np.float32)  # pixels by which the clipped shape is too large
 _OPTICS = 0.6  # pixels: sigma of the blur that a sharp slice still has
 _RADII = 0.6, 5.0  # grid pixels of blur in the slices that are compared
-_WITNESSES = 4  # slices
+_WITNESSES = 3  # slices
 _MOST_RADIANCE = 200.0  # times white
 _OUTLIER = 0.04  # squared relative error from which a pixel counts less
 
@@ -72,9 +73,16 @@ def find_lamps(close: CloseUp, depth: np.ndarray, positions: np.ndarray) -> list
         radii = abs(positions - own)
         shown = [key for key in np.argsort(radii) if close.valid[key][box].all()]
         blurred = [key for key in shown[:0:-1] if _RADII[0] <= radii[key] <= _RADII[1]]
-        if blurred and areas[shown[0]]:
+        if blurred and areas[shown[0]] and _stands_out(close.pixels[shown[0]], box, mask):
             lamps.append(Lamp(box, mask, own, [shown[0], *blurred[:_WITNESSES]]))
     return lamps
+
+
+def _stands_out(pixels: np.ndarray, box: Box, mask: np.ndarray) -> bool:
+    """A camera's sharpening clips the rim of anything pale, and that is no lamp."""
+    rows, columns = (slice(ZOOM * side.start, ZOOM * side.stop, ZOOM) for side in box)
+    ring = (cv2.dilate(mask.view(np.uint8), window(2)) > 0) & ~mask
+    return bool(ring.any() and np.quantile(pixels[rows, columns][ring].max(1), 0.8) < _PALE)
 
 
 def with_lamps(depth: np.ndarray, lamps: list[Lamp]) -> np.ndarray:

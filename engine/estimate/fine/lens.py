@@ -7,10 +7,12 @@ import numpy as np
 
 from engine.estimate.fine.closeup import ZOOM, CloseUp
 from engine.estimate.measure import LUMA
+from engine.runtime import parallel
 
 _SIDE = 48  # pixels of the close-up along a patch
 _PATCHES = 160  # at most, shared out over the depths
 _BANDS = np.geomspace(0.25, 1.7, 9)  # their limits, in radians for each pixel
+_NOISE_BAND = 2.0  # above this, the most blurred slice has only noise
 _FIRST_LOBE = 0.3  # of its contrast, that a band must keep: lenses differ in what comes after
 _PRIOR = 0.03  # weight of the first estimate's steps, against all the patches
 
@@ -100,19 +102,24 @@ def _spectra(
     close: CloseUp, corners: list[tuple[int, int]], response: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The amplitude of (patch, slice, band) less the noise, that noise, and each frequency."""
-    cut = [[own[y : y + _SIDE, x : x + _SIDE] for own in close.pixels] for y, x in corners]
-    light = response.take(np.array(cut)) @ LUMA
-    light /= light.mean((2, 3), keepdims=True) + 1e-6
-    # The Laplacian keeps broad shading from leaking through the window into the bands.
-    sides = light[..., :-2, 1:-1] + light[..., 2:, 1:-1] + light[..., 1:-1, :-2]
-    light = sides + light[..., 1:-1, 2:] - 4 * light[..., 1:-1, 1:-1]
-    taper = np.sqrt(np.hanning(_SIDE)[1:-1])
-    power = abs(np.fft.rfft2(light * np.outer(taper, taper), (_SIDE, _SIDE))) ** 2
     down, across = np.ix_(2 * np.pi * np.fft.fftfreq(_SIDE), 2 * np.pi * np.fft.rfftfreq(_SIDE))
     frequency, gain = np.hypot(down, across).ravel(), 4 - 2 * np.cos(down) - 2 * np.cos(across)
-    power = (power / (gain**2 + 1e-3)).reshape(*power.shape[:2], -1)
     bands = np.digitize(frequency, _BANDS)[:, None] == np.arange(1, len(_BANDS))
-    bands = bands / bands.sum(0)
-    noise = power[..., frequency > 2].mean(2).min(1)[:, None, None] + 1e-12
-    contrast = np.sqrt(np.maximum(power @ bands - noise, 0.01 * noise))
-    return contrast, np.sqrt(noise), frequency @ bands
+    bands = np.column_stack([bands, frequency > _NOISE_BAND])
+    means = bands / bands.sum(0)
+    pooling = (means / (gain.reshape(-1, 1) ** 2 + 1e-3)).astype(np.float32)
+    taper = np.sqrt(np.outer(*[np.hanning(_SIDE)[1:-1]] * 2)).astype(np.float32)
+
+    def powers(pixels: np.ndarray) -> np.ndarray:
+        patches = np.array([pixels[y : y + _SIDE, x : x + _SIDE] for y, x in corners])
+        light = response.take(patches) @ LUMA
+        light /= light.mean((1, 2), keepdims=True) + 1e-6
+        # The Laplacian keeps broad shading from leaking through the taper into the bands.
+        sides = light[:, :-2, 1:-1] + light[:, 2:, 1:-1] + light[:, 1:-1, :-2] + light[:, 1:-1, 2:]
+        spectra = np.fft.rfft2((sides - 4 * light[:, 1:-1, 1:-1]) * taper, (_SIDE, _SIDE))
+        return np.square(abs(spectra)).reshape(len(corners), -1) @ pooling
+
+    power = np.stack(parallel(powers, close.pixels), axis=1)
+    noise = power[..., -1:].min(1, keepdims=True) + 1e-12
+    contrast = np.sqrt(np.maximum(power[..., :-1] - noise, 0.01 * noise))
+    return contrast, np.sqrt(noise), frequency @ means[:, :-1]
