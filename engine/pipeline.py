@@ -91,6 +91,7 @@ def convert(
         draft(drafted(registration, scale, burst, lambda share: poll()))
     stack = Stack(registration, scale)
     solved = _solved(stack, measure, quick, stages, log, StepPictures(stack, steps))
+    stack.release(copies=True)
     kind = np.uint16 if burst.deep and lossless else np.uint8
     pixels, matte = full_picture(stack, solved, kind, stages.stage("fuse"))
     registration.release()

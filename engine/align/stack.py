@@ -24,7 +24,7 @@ class Stack:
     """
 
     def __init__(self, registration: Registration, scale: float, grid: float | None = None) -> None:
-        self._registration = registration
+        self._copies = registration.copies
         self.views, self._field = registration.views, registration.size
         self.picture_size = scaled(self._field, min(1, max(scale, _LEAST_SIDE / min(self._field))))
         shrink = math.sqrt((grid or GRID_PIXELS) / math.prod(self.picture_size))
@@ -55,10 +55,11 @@ class Stack:
         return frame.load(scaled(frame.size, max(size) / max(self._field)))
 
     def release(self, *, copies: bool = False) -> None:
-        """Free the key slices, and perhaps the frames' copies. Both are decoded again if needed."""
+        """Free the key slices, and perhaps the frames' copies that are too small for the picture."""
         self._aligned.clear()
-        if copies:
-            self._registration.release()
+        for copy in self._copies if copies else ():
+            if copy.size[0] < self.picture_size[0]:
+                copy.release()
 
 
 def gain_tables(gain: np.ndarray, white: int) -> np.ndarray:

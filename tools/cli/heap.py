@@ -6,7 +6,7 @@ import ctypes
 import sys
 from contextlib import suppress
 
-_TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3  # mallopt's parameters
+_TRIM_THRESHOLD, _MMAP_THRESHOLD, _ARENA_MAX = -1, -3, -8  # mallopt's parameters
 _KEPT_BYTES = 96 << 20  # free at the top of a heap, before any is returned
 _OWN_MAP_BYTES = 20 << 20  # a larger block, such as a whole frame, is still returned at once
 
@@ -18,3 +18,4 @@ def keep_freed_memory() -> None:
             mallopt = ctypes.CDLL(None).mallopt
             mallopt(_TRIM_THRESHOLD, _KEPT_BYTES)
             mallopt(_MMAP_THRESHOLD, _OWN_MAP_BYTES)
+            mallopt(_ARENA_MAX, 1)  # or each thread would keep a peak of its own
