@@ -93,10 +93,10 @@ def convert(
     solved = _solved(stack, measure, quick, stages, log, StepPictures(stack, steps))
     stack.release(copies=True)
     kind = np.uint16 if burst.deep and lossless else np.uint8
-    pixels, matte = full_picture(stack, solved, kind, stages.stage("fuse"))
+    full = full_picture(stack, solved, kind, stages.stage("fuse"))
     registration.release()
     tick = stages.stage("pack")
-    scene = packed(solved, pixels, matte, burst, [view.frame for view in stack.views], lossless)
+    scene = packed(solved, full, burst, [view.frame for view in stack.views], lossless)
     scene = with_hdr_light(scene, stack.views, tick)
     tick(1)
     return scene

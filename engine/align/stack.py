@@ -55,7 +55,7 @@ class Stack:
         return frame.load(scaled(frame.size, max(size) / max(self._field)))
 
     def release(self, *, copies: bool = False) -> None:
-        """Free the key slices, and perhaps the frames' copies that are too small for the picture."""
+        """Free the key slices, and perhaps the copies of frames that are below full size."""
         self._aligned.clear()
         for copy in self._copies if copies else ():
             if copy.size[0] < self.picture_size[0]:

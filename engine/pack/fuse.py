@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import mmap
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -28,7 +29,7 @@ def fused(
 ) -> list[np.ndarray]:
     """Each frame in turn is laid over the pictures, by its share of the weights so far."""
     size, totals = stack.picture_size, np.zeros((len(weights(0)), *stack.shape), np.float32)
-    pictures: list[np.ndarray] = [np.zeros((size[1], size[0], 3), kind) for _ in totals]
+    pictures = [_black(size, kind) for _ in totals]
     used = parallel(lambda index: any(own.any() for own in weights(index)), range(len(stack)))
     needed = [index for index, own in enumerate(used) if own]
     ahead = thread_count() > 1 and size[0] * size[1] <= _AHEAD_PIXELS
@@ -49,6 +50,12 @@ def fused(
             )
             del pixels
     return pictures
+
+
+def _black(size: Size, kind: type) -> np.ndarray:
+    """A picture whose memory is only taken where it is written to."""
+    pages = mmap.mmap(-1, 3 * size[0] * size[1] * np.dtype(kind).itemsize, access=mmap.ACCESS_COPY)
+    return np.frombuffer(pages, kind).reshape(size[1], size[0], 3)
 
 
 def _lay(

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import cv2
 import numpy as np
 
@@ -13,29 +15,38 @@ from engine.model.progress import Tick
 from engine.model.solution import Solution
 from engine.model.tone import Tone
 from engine.pack.fuse import enlarged, fused, strips
+from engine.pack.grain import measured_grain
 from engine.pack.matte import join, joined_area
 from engine.runtime import parallel
+from focalfmt import Grain, Matte
 
 
-def full_picture(
-    stack: Stack, solution: Solution, kind: type, tick: Tick
-) -> tuple[np.ndarray, np.ndarray | None]:
-    """The picture as (rows, columns, 3) of `kind`, and the uint8 matte of its outlines, if any."""
+@dataclass(frozen=True)
+class FullPicture:
+    pixels: np.ndarray  # (rows, columns, 3)
+    grain: Grain | None
+    matte: Matte | None = None
+
+
+def full_picture(stack: Stack, solution: Solution, kind: type, tick: Tick) -> FullPicture:
+    """`kind` is the type of its pixels."""
     tone = Tone(solution.optics.response, np.iinfo(kind).max)
     stack.release()
     if solution.outlines:
         return _from_frames(stack, solution, solution.outlines, tone, kind, tick)
     codes = cv2.merge(list(tone.encode(solution.radiance)))
     if stack.size == stack.picture_size:
-        return (codes + 0.5).astype(kind), None
-    blend = _blend(stack, solution, _detail_depth(solution))
+        pixels = (codes + 0.5).astype(kind)
+    else:
+        blend = _blend(stack, solution, _detail_depth(solution))
+        gains = stack.gains * solution.gains
 
-    def weights(index: int) -> list[np.ndarray]:
-        # A seam that is smooth on the grid is one that `_corrected` can remove.
-        return [smoothed(blend.weight(index), 1.0)]
+        def weights(index: int) -> list[np.ndarray]:
+            # A seam that is smooth on the grid is one that `_corrected` can remove.
+            return [smoothed(blend.weight(index), 1.0)]
 
-    (picture,) = fused(stack, weights, stack.gains * solution.gains, kind, tick)
-    return _corrected(picture, codes), None
+        pixels = _corrected(fused(stack, weights, gains, kind, tick)[0], codes)
+    return FullPicture(pixels, measured_grain(pixels))
 
 
 def _blend(stack: Stack, solution: Solution, depth: np.ndarray) -> Blend:
@@ -44,7 +55,7 @@ def _blend(stack: Stack, solution: Solution, depth: np.ndarray) -> Blend:
 
 def _from_frames(
     stack: Stack, solution: Solution, outlines: Outlines, tone: Tone, kind: type, tick: Tick
-) -> tuple[np.ndarray, np.ndarray | None]:
+) -> FullPicture:
     """One picture that is sharp behind the outlines, and along them one that is sharp in front."""
     blend, area = _blend(stack, solution, outlines.depth), joined_area(outlines)
     needed = cv2.dilate(area.view(np.uint8), window(2))
@@ -54,7 +65,10 @@ def _from_frames(
         return [far, near * needed][: 1 + int(area.any())]
 
     far, *near = fused(stack, weights, stack.gains * solution.gains, kind, tick)
-    return far, join(far, near[0], outlines, tone) if near else None
+    matte = join(far, near.pop(), outlines, tone) if near else None
+    # Where everything has texture, only a frame that blurs it shows the noise.
+    grain = measured_grain(far) or measured_grain(stack.load(0, stack.picture_size))
+    return FullPicture(far, grain, matte)
 
 
 def _detail_depth(solution: Solution) -> np.ndarray:

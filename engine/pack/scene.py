@@ -13,7 +13,8 @@ from engine.model.frames import Burst, Frame, scaled
 from engine.model.optics import Optics
 from engine.model.solution import Solution
 from engine.model.tone import Tone
-from engine.pack.grain import measured_grain
+from engine.pack.fuse import strips
+from engine.pack.picture import FullPicture
 from engine.render.table import extended
 from engine.runtime import parallel
 from focalfmt import Dual, Highlights, Kernels, Matte, Picture, Scene, limits, tiles
@@ -29,30 +30,24 @@ _THUMBNAIL_SIDE = 320
 
 
 def packed(
-    solution: Solution,
-    pixels: np.ndarray,
-    matte: np.ndarray | None,
-    burst: Burst,
-    frames: Sequence[Frame],
-    lossless: bool,
+    solution: Solution, full: FullPicture, burst: Burst, frames: Sequence[Frame], lossless: bool
 ) -> Scene:
-    """`pixels` is the full-size all-in-focus picture, and `frames` run from near to far."""
+    """`frames` run from near to far. The pixels of `full` are used up."""
+    pixels, surfaces = full.pixels, solution.surfaces
     tone = Tone(solution.optics.response, np.iinfo(pixels.dtype).max)
+    small = cv2.resize(pixels, surfaces.shape[::-1], interpolation=cv2.INTER_AREA)
+    codes = small.transpose(2, 0, 1)
 
     def picture() -> Picture:
-        return Picture.lossless(pixels) if lossless else Picture.jpeg(pixels, _QUALITY[burst.lossy])
+        return Picture.lossless(pixels) if lossless else _jpeg(pixels, _QUALITY[burst.lossy])
 
     def rest() -> dict:
-        depth = np.where(solution.cover > 0, solution.surfaces.depth[0], solution.surfaces.depth[1])
-        codes = cv2.resize(pixels, depth.shape[::-1], interpolation=cv2.INTER_AREA).transpose(
-            2, 0, 1
-        )
+        depth = np.where(solution.cover > 0, *surfaces.depth)
         return {
             "depth": _stored_depth(depth, solution.positions),
-            "dual": _dual_pixels(solution, matte, tone, lossless),
+            "dual": _dual_pixels(solution, full.matte, tone, lossless),
             "highlights": _highlights(solution.radiance, tone.decode(codes)),
             "thumbnail": _thumbnail(codes * np.float32(255 / tone.white)),
-            "grain": measured_grain(pixels),
         }
 
     jobs: list[Callable[[], Any]] = [picture, rest]
@@ -66,8 +61,18 @@ def packed(
         focus_distances=None if None in distances else np.array(distances, np.float32),
         exif=burst.exif,
         icc_profile=burst.icc_profile,
+        grain=full.grain,
         **members,
     )
+
+
+def _jpeg(pixels: np.ndarray, quality: int) -> Picture:
+    """As `Picture.jpeg`, but with no copy of the pixels, whose channels are left reversed."""
+    for rows in strips((pixels.shape[1], pixels.shape[0])):
+        pixels[rows] = cv2.cvtColor(pixels[rows], cv2.COLOR_RGB2BGR)
+    full_chroma = cv2.IMWRITE_JPEG_SAMPLING_FACTOR, cv2.IMWRITE_JPEG_SAMPLING_FACTOR_444
+    _, stream = cv2.imencode(".jpg", pixels, [cv2.IMWRITE_JPEG_QUALITY, quality, *full_chroma])
+    return Picture(stream.ravel(), pixels.shape[1], pixels.shape[0])
 
 
 def _kernels(optics: Optics) -> Kernels:
@@ -102,7 +107,7 @@ def _highlights(radiance: np.ndarray, stored: np.ndarray | float = 1.0) -> Highl
 
 
 def _dual_pixels(
-    solution: Solution, matte: np.ndarray | None, tone: Tone, lossless: bool
+    solution: Solution, matte: Matte | None, tone: Tone, lossless: bool
 ) -> Dual | None:
     cover = solution.cover * solution.dual
     dual, radiance = cover > 0, solution.surfaces.radiance[1]
@@ -122,15 +127,8 @@ def _dual_pixels(
         tiles.split(depth)[chosen],
         Picture.lossless(atlas) if lossless else Picture.jpeg(atlas, _HIDDEN_QUALITY),
         _highlights(radiance * dual),
-        _matte(matte, solution.outlines.edge) if matte is not None and solution.outlines else None,
+        matte,
     )
-
-
-def _matte(cover: np.ndarray, edge: np.ndarray) -> Matte | None:
-    known = cv2.resize(
-        edge.view(np.uint8), cover.shape[::-1], interpolation=cv2.INTER_NEAREST_EXACT
-    )
-    return Matte.from_plane(cover, known > 0) if known.any() else None
 
 
 def _thumbnail(codes: np.ndarray) -> bytes:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from engine.errors import InputError
-from tools.cli import arguments, console, outputs
+from tools.cli import arguments, console, heap, outputs
 
 if TYPE_CHECKING:
     import numpy as np
@@ -117,7 +117,15 @@ def convert(frames: Sequence[Path], **settings: Any) -> Scene:
     import engine
 
     with console.progress() as progress:
-        return engine.convert(frames, progress=progress, **{"notify": console.note, **settings})
+        stages = set()
+
+        def report(stage: str, share: float) -> None:
+            if stage == "fuse" and stage not in stages:
+                heap.return_freed_memory()
+            stages.add(stage)
+            progress(stage, share)
+
+        return engine.convert(frames, progress=report, **{"notify": console.note, **settings})
 
 
 def write(scene: Scene, path: Path) -> None:

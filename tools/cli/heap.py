@@ -19,3 +19,10 @@ def keep_freed_memory() -> None:
             mallopt(_TRIM_THRESHOLD, _KEPT_BYTES)
             mallopt(_MMAP_THRESHOLD, _OWN_MAP_BYTES)
             mallopt(_ARENA_MAX, 1)  # or each thread would keep a peak of its own
+
+
+def return_freed_memory() -> None:
+    """Before whole frames are held, which cannot use what the heap has kept."""
+    if sys.platform == "linux":
+        with suppress(AttributeError, OSError):
+            ctypes.CDLL(None).malloc_trim(0)
