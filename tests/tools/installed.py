@@ -18,6 +18,8 @@ TOUR = [
     ("export small.fstk --sweep pull.mp4 --depth-jpeg depth.jpg", ["pull.mp4", "depth.jpg"]),
     ("convert depth.jpg -o portrait.fstk", ["portrait.fstk"]),
     ("evaluate small.fstk demo/burst/garden_0[159].jpg", ["small-comparison.jpg"]),
+    ("viewer", ["viewer.html"]),
+    ("viewer -o focalfmt.js", ["focalfmt.js"]),
     ("validate small.fstk", []),
 ]
 

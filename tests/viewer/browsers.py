@@ -117,7 +117,9 @@ def _program(package, *names):
 
 def _connect(address):
     return closing(
-        websocket.create_connection(address, PATIENCE, suppress_origin=True, http_no_proxy=["*"])
+        websocket.create_connection(
+            address, PATIENCE, suppress_origin=True, skip_utf8_validation=True, http_no_proxy=["*"]
+        )
     )
 
 

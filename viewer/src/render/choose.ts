@@ -9,7 +9,12 @@ const APART = 0.06; // of the whole sweep
 const FINGER = { share: 0.003, least: 1.25 }; // a tap's sigma: of the long side, and in grid pixels
 const PRESENT = 0.12; // of the weight: nearer surfaces that are really there
 const THIN = 0.3; // of the weight at three times the sigma, under which they are a thin thing
-const SUBJECT = { sigma: 0.18, nearer: 0.1, samples: 128 }; // samples: along the long side
+const SUBJECT = {
+  sigma: 0.18, // of the width and the height
+  floor: 0.02, // of the range of depths: what recedes so much in a tenth of the height counts half
+  nearer: 0.1, // of the weight
+  samples: 128, // along the long side
+};
 
 interface Sample {
   depth: number;
@@ -55,13 +60,17 @@ export function depthAt(scene: Scene, x: number, y: number): number {
 export function subjectOf(scene: Scene): [x: number, y: number] {
   const { width, height, most, span } = visibleOf(scene);
   const step = Math.ceil(Math.max(width, height) / SUBJECT.samples);
+  const tenth = Math.round(height / 10);
   const depthOf = (x: number, y: number) =>
     most[clamp(y, 0, height - 1) * width + clamp(x, 0, width - 1)];
   const samples: (Sample & { x: number; y: number })[] = [];
   for (let y = Math.min(step, height) >> 1; y < height; y += step) {
     for (let x = Math.min(step, width) >> 1; x < width; x += step) {
       const sigmas = Math.hypot((x + 0.5) / width - 0.5, (y + 0.5) / height - 0.5) / SUBJECT.sigma;
-      samples.push({ x, y, depth: depthOf(x, y), weight: Math.exp(-(sigmas ** 2) / 2) });
+      const depth = depthOf(x, y);
+      const recedes = Math.min(depthOf(x, y - tenth) - depth, depth - depthOf(x, y + tenth));
+      const floor = recedes > 0 ? recedes / (SUBJECT.floor * (span[1] - span[0] || 1)) : 0;
+      samples.push({ x, y, depth, weight: Math.exp(-(sigmas ** 2) / 2) / (1 + floor ** 2) });
     }
   }
   const depth = quantile(samples, SUBJECT.nearer);

@@ -13,8 +13,14 @@ const LEAST_STEP = 0.01; // of z from one slice to the next, so that z always in
 export function inverse(table: ArrayLike<number>): (value: number) => number {
   let below = 0;
   return (value) => {
-    while (below < table.length - 2 && value >= table[below + 1]) below++;
-    while (below > 0 && value < table[below]) below--;
+    if (value < table[below] || value >= table[below + 1]) {
+      below = 0;
+      for (let above = table.length - 1; above - below > 1; ) {
+        const middle = (below + above) >> 1;
+        if (value < table[middle]) above = middle;
+        else below = middle;
+      }
+    }
     return below + (value - table[below]) / (table[below + 1] - table[below]);
   };
 }
