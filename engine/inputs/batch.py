@@ -20,6 +20,7 @@ from engine.inputs.listing import (
     kind_of_name,
     left_out,
 )
+from engine.inputs.portraits import read_portrait
 from engine.inputs.source import Source, printable, refusal, some_of
 from engine.model.frames import Notify
 
@@ -121,9 +122,13 @@ def _among_files(
     packed = [file for file in packed if file not in live]
     runs = [choose_frames(run, notify) for run in _split_at_pauses(times, pause)]
     if packed or any(len(run) > 1 for run in runs):
-        left_out([run[0].name for run in runs if len(run) == 1], "single pictures", notify)
+        singles = [run[0] for run in runs if len(run) == 1]
+        packed += filter(_is_portrait, singles)
+        left_out([file.name for file in singles if file not in packed], "single pictures", notify)
         runs = [run for run in runs if len(run) > 1]
-    elif runs:  # no two are close in time, so the times say nothing
+    elif all(_is_portrait(run[0]) for run in runs):
+        packed, runs = [run[0] for run in runs], []
+    else:  # no two are close in time, so the times say nothing
         runs = [[run[0] for run in runs]]
     for run in runs:
         own = name if len(runs) == 1 else "-".join(filter(None, (name, _stem(run[0]))))
@@ -134,6 +139,18 @@ def _among_files(
 
 def _stem(file: Source) -> str:
     return Path(file.name).stem
+
+
+def _is_portrait(file: Source) -> bool:
+    """Whether it is a photo with a depth map of its own, even a damaged one."""
+    try:
+        still = read_stills(file, lambda line: None)[0]
+    except InputError:
+        return False
+    try:
+        return read_portrait(still) is not None
+    except InputError:
+        return True
 
 
 def _pages_and_time(file: Source) -> tuple[int, float | None]:

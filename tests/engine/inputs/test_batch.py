@@ -11,6 +11,7 @@ from PIL.ExifTags import IFD, Base
 
 from engine import InputError
 from engine.inputs import find_bursts
+from tests.engine.portraits import gdepth
 
 
 @pytest.fixture
@@ -76,6 +77,13 @@ def test_a_damaged_frame_stays_with_its_burst(shoot):
 def test_files_without_times_are_one_burst(save):
     assert counts(save(".png")) == {"burst": 4}
     assert counts(*save(".png").iterdir()) == {"0": 4}
+
+
+def test_a_portrait_photo_among_sweeps_is_a_burst_of_its_own(shoot):
+    folder = shoot([0, 1, 2, 60, 120])
+    photo = folder / "IMG_0004.JPG"
+    photo.write_bytes(gdepth(photo.read_bytes(), np.uint8(np.arange(64).reshape(8, 8))))
+    assert counts(folder) == {"card": 3, "IMG_0004": 1}
 
 
 def test_nothing_found(tmp_path):
