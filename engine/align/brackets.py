@@ -51,8 +51,9 @@ def cuts(proxies: Sequence[Proxy], motions: Sequence[Motion], profiles: np.ndarr
             continue
         if changed.mean() > SUBJECT:
             # Somebody may have walked in, or a lamp come on: then the focus simply goes on.
-            rest = slice(None) if changed.mean() > SCENE else ~spoilt
-            new = not _goes_on(first[:, rest], second[:, rest])
+            whole = changed.mean() > SCENE
+            rest = slice(None) if whole else ~spoilt
+            new = not _goes_on(first[:, rest], second[:, rest], gaps=not whole)
             new = new and _is_sweep(first) and _is_sweep(second)
         else:
             new = min(len(first), len(second)) >= LEAST_FRAMES and _repeats(first, second)
@@ -61,14 +62,20 @@ def cuts(proxies: Sequence[Proxy], motions: Sequence[Motion], profiles: np.ndarr
 
 
 def _colours(proxy: Proxy, motion: Motion) -> np.ndarray:
+    """(2, rows, columns, 3) codes: of each region, and of its wider surroundings."""
     picture = pull(proxy.small, Motion(motion.matrix), (4 * REGIONS[0], 4 * REGIONS[1]))
-    return 255 * shrink(linear(picture), REGIONS) ** (1 / 2.2) + 1
+    light = shrink(linear(picture), REGIONS)
+    return 255 * np.stack([light, cv2.GaussianBlur(light, (0, 0), 1.5)]) ** (1 / 2.2) + 1
 
 
 def _jump(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    """Codes by which each region differs, at equal exposure."""
+    """Codes by which each region differs, at equal exposure.
+
+    A leap in focus changes regions too, but only by what it gives to those around them.
+    """
     gain = np.sqrt(np.median(first / second))
-    return np.abs(first / gain - second * gain).max(axis=2).astype(np.float32)
+    own, wider = np.abs(first / gain - second * gain).max(axis=3).astype(np.float32)
+    return np.minimum(own, 2 * wider)
 
 
 def _apart(first: np.ndarray, second: np.ndarray) -> np.ndarray:
@@ -80,8 +87,8 @@ def _is_sweep(detail: np.ndarray) -> bool:
     return bool(np.quantile(np.ptp(detail, axis=0), 0.98) > STEP)
 
 
-def _goes_on(first: np.ndarray, second: np.ndarray) -> bool:
-    """Whether the regions show one sweep, which the second run takes up where the first left it."""
+def _goes_on(first: np.ndarray, second: np.ndarray, *, gaps: bool) -> bool:
+    """Whether the regions show one sweep, which the second run takes up after the first."""
     both = np.r_[first, second]
     telling = np.ptp(both, axis=0) > 2 * STEP
     if telling.sum() < max(4, 0.02 * len(telling)):
@@ -90,7 +97,8 @@ def _goes_on(first: np.ndarray, second: np.ndarray) -> bool:
     across = _apart(first, second)
     steps = [np.abs(np.diff(run, axis=0)).mean(axis=1).max() for run in (first, second)]
     join, span, halves = across[-1, 0], across[0, -1], (across[0, 0], across[-1, -1])
-    return bool(join < min(2 * max(steps), span, *halves) and span > 0.6 * max(halves))
+    onward = min(span, *halves) > 0.7 * join and span > 0.6 * max(halves)
+    return bool(onward and (gaps or join < 2 * max(steps)))
 
 
 def _repeats(first: np.ndarray, second: np.ndarray) -> bool:

@@ -22,7 +22,7 @@ PARTLY = 0.1, 0.08  # share of the regions, and log ratio by which they leave bo
 def region_colours(proxy: Proxy, motion: Motion) -> np.ndarray:
     """(regions, 6): each region's mean colour, coded, then its clipped share in each channel."""
     size = REGIONS[0] * DETAIL, REGIONS[1] * DETAIL
-    pixels = pull(proxy.small, Motion(motion.matrix), (2 * size[0], 2 * size[1]))
+    pixels = pull(proxy.pixels, Motion(motion.matrix), (3 * size[0], 3 * size[1]))
     clipped = cv2.threshold(pixels, CLIPPED - 1, 1, cv2.THRESH_BINARY)[1].astype(np.float32)
     colours = coded(shrink(linear(pixels), REGIONS))
     return np.dstack([colours, shrink(clipped, REGIONS)]).reshape(-1, 6)

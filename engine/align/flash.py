@@ -112,6 +112,7 @@ def _fit(
     slopes = np.diff(np.eye(KNOTS), axis=0)
     bends = np.diff(slopes, axis=0)
     usable = usable + 1e-6
+    known = _smooth(usable.sum(axis=2), 0.8) + 0.02
     rows, trust, stiffness = parts / target[..., None], usable, STIFFNESS
     for _ in range(3):
         # The curve must explain how regions differ from those around them, and the field the rest.
@@ -120,14 +121,11 @@ def _fit(
         normal = np.einsum("yxc,yxca,yxcb->cab", trust, local, local)
         normal += stiffness * (bends.T @ bends + 0.3 * slopes.T @ slopes)
         mean = np.einsum("yxc,yxca->ca", trust, rows) / trust.sum(axis=(0, 1))[:, None]
-        factors = np.maximum(np.linalg.solve(normal + 1e-9 * np.eye(KNOTS), mean[..., None]), 0)[
-            ..., 0
-        ]
+        solved = np.linalg.solve(normal + 1e-9 * np.eye(KNOTS), mean[..., None])
+        factors = np.maximum(solved[..., 0], 0)
         factors /= np.sum(factors * mean, axis=1, keepdims=True)
         error = -np.log(np.sum(rows * factors, axis=3) + 1e-6)
-        field = _smooth((error * usable).sum(axis=2), 0.8) / (
-            _smooth(usable.sum(axis=2), 0.8) + 0.02
-        )
+        field = _smooth(np.sum(error * usable, axis=2), 0.8) / known
         stiffness = STIFFNESS * (1 + (float(field.std()) / OUTLIER) ** 4)  # or the curve apes it
         trust = usable / (1 + ((error - field[..., None]) / OUTLIER) ** 2)
     field = field / 2.4  # from light to codes

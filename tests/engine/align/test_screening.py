@@ -145,6 +145,14 @@ def test_a_thing_that_moves_halfway_does_not_split_a_sweep(run, subject):
     assert run([*subject(0)[:3], *subject(1)[3:]]).order == list(range(5))
 
 
+@pytest.mark.parametrize("chosen", [(0, 1, 7, 11), (0, 1, 2, 10, 11)])
+def test_a_gap_does_not_split_a_sweep(run, texture, chosen):
+    depth = np.linspace(11, 0, 144, dtype=np.float32)[:, None].repeat(200, axis=1)
+    scene = [Layer(texture(0, (200, 144), contrast=0.5), depth=depth)]
+    burst = simulate_burst(scene, slices=12, blur=1.5, handheld=False)
+    assert len(run([burst.frame(index) for index in chosen]).views) == len(chosen)
+
+
 def test_a_few_frames_that_are_shot_again_are_no_second_sweep(run, garden):
     again = [noisy(garden.frames[index], index, 1) for index in (0, 4, 5)]
     assert len(run([*garden.frames, *again]).views) == 10
