@@ -18,12 +18,18 @@ _DIRECTIONS = ((0, 1), (1, 0), (0, -1), (-1, 0), (1, 1), (1, -1), (-1, 1), (-1, 
 
 def with_visible_depth(scene: Scene, visible: np.ndarray) -> Scene:
     """`visible` takes the place of `scene.visible_depth()`. Where they agree, nothing changes."""
+    from engine.edit.outlines import with_new_outlines  # loads OpenCV, which only edits may
+
     old, visible = scene.visible_depth(), visible.astype(np.float32)
     if np.array_equal(old, visible):
         return scene
-    if scene.dual is None:
-        return with_new_thumbnail(replace(scene, depth=visible))
-    dual, grid, table = scene.dual, (old.shape[0], old.shape[1]), Table(scene.kernels)
+    moved = _moved(scene, scene.dual, old, visible) if scene.dual else replace(scene, depth=visible)
+    return with_new_thumbnail(with_new_outlines(moved, old))
+
+
+def _moved(scene: Scene, dual: Dual, old: np.ndarray, visible: np.ndarray) -> Scene:
+    """Both surfaces of each dual pixel follow. Where they meet, it is no longer dual."""
+    grid, table = (old.shape[0], old.shape[1]), Table(scene.kernels)
     cover, behind = (tiles.scatter(dual.tiles, each, grid) for each in (dual.cover, dual.depth))
     where = np.nonzero(cover)
     near_shows = cover[where] >= 128
@@ -47,7 +53,7 @@ def with_visible_depth(scene: Scene, visible: np.ndarray) -> Scene:
         depth=tiles.split(behind)[dual.tiles],
         matte=dual.matte and _matte_outside(dual.matte, gone, (scene.height, scene.width)),
     )
-    return with_new_thumbnail(replace(scene, depth=visible, dual=kept if cover.any() else None))
+    return replace(scene, depth=visible, dual=kept if cover.any() else None)
 
 
 def with_new_thumbnail(scene: Scene) -> Scene:

@@ -103,7 +103,7 @@ def test_the_brush_mends_a_mistake_and_leaves_the_file_alone(start, garden, gard
         app.finished()
         assert difference(app.picture(), preview) < 0.5
 
-        depth = focalfmt.read(shared(app)).depth
+        depth = focalfmt.read(shared(app)).visible_depth()
         assert np.abs(depth - garden.depth)[mistake].max() < 0.5
         assert np.array_equal(depth[45:], garden.depth[45:])
 

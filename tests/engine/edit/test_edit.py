@@ -58,12 +58,23 @@ def test_a_stroke_mends_a_mistake_up_to_the_outline_and_does_not_cross_it():
     mistake = ~DISC & (np.hypot(COLUMNS - 52, ROWS - 32) < 7)
     scene = disc_scene(np.where(mistake, NEAR, TRUTH))
     mended = engine.paint_depth(scene, [(106, 56), (106, 72)], 20, FAR)  # half of it on the disc
-    assert np.array_equal(mended.depth, TRUTH)
+    assert np.array_equal(mended.visible_depth(), TRUTH)
     assert (scene.depth[mistake] == NEAR).all()
 
 
+def test_a_painted_outline_is_as_fine_as_the_picture(tmp_path):
+    rows, columns = np.indices((4 * GRID[0], 4 * GRID[1])) + 0.5
+    disc = np.hypot(columns - 128, rows - 128) < 72
+    pixels = np.where(disc[..., None], (190, 70, 60), (80, 140, 70)).astype(np.uint8)
+    flat = replace(disc_scene(np.full_like(TRUTH, FAR)), picture=Picture.jpeg(pixels))
+    painted = written(engine.paint_depth(flat, [(128, 128)], 80, NEAR), tmp_path)
+    wrong = (engine.Refocuser(painted).depth_map() < 2) != disc
+    stairs = DISC.repeat(4, 0).repeat(4, 1) != disc
+    assert wrong.sum() < stairs.sum() / 4
+
+
 def test_where_there_is_no_edge_a_stroke_has_its_own_shape():
-    painted = engine.paint_depth(disc_scene(), [(150, 40), (150, 90)], 16, 2).depth == 2
+    painted = engine.paint_depth(disc_scene(), [(150, 40), (150, 90)], 16, 2).visible_depth() == 2
     away = np.hypot(COLUMNS - 75.25, ROWS - ROWS.clip(20.25, 45.25))
     assert painted[away < 7].all() and not painted[away > 9].any()
 
@@ -71,8 +82,8 @@ def test_where_there_is_no_edge_a_stroke_has_its_own_shape():
 def test_strokes_may_leave_the_picture_or_cover_all_of_it():
     scene = disc_scene()
     assert engine.paint_depth(scene, [(-500, -500)], 10, 0) is scene
-    assert engine.paint_depth(scene, [(170, 5), (900, 5)], 4, 0).depth[2, 85:].max() == 0
-    assert engine.paint_depth(scene, [(5, 5)], 1e4, 0).depth.max() == 0
+    assert engine.paint_depth(scene, [(170, 5), (900, 5)], 4, 0).visible_depth()[2, 85:].max() == 0
+    assert engine.paint_depth(scene, [(5, 5)], 1e4, 0).visible_depth().max() == 0
 
 
 @pytest.mark.parametrize(
@@ -101,8 +112,9 @@ def test_an_outline_that_is_painted_away_leaves_no_trace(tmp_path):
     half = np.where(COLUMNS < 32, FAR, TRUTH) / 5
     edited = written(engine.replace_depth(scene, half), tmp_path)
     cover, known = edited.dual.dense(GRID)[0], edited.dual.matte.dense(enlarged(DISC).shape)[1]
-    assert not cover[:, :31].any() and not known[:, :62].any()
-    assert np.array_equal(cover[:, 34:], scene.dual.dense(GRID)[0][:, 34:]) and known.any()
+    assert not cover[:, :28].any() and not known[:, :48].any()
+    assert np.array_equal(cover[:, 41:], scene.dual.dense(GRID)[0][:, 41:]) and known.any()
+    assert np.array_equal(edited.visible_depth(), np.where(COLUMNS < 32, FAR, TRUTH))
 
 
 @pytest.mark.parametrize("max_side", [None, 131, 50])
@@ -119,20 +131,20 @@ def test_an_untouched_export_changes_nothing(max_side, bits, tmp_path):
 
 def test_a_retouch_leaves_no_depths_between_the_sides_of_an_outline():
     scene = disc_scene()
-    assert engine.replace_depth(scene, exported(scene) // 2).depth == pytest.approx(
+    assert engine.replace_depth(scene, exported(scene) // 2).visible_depth() == pytest.approx(
         TRUTH / 2, abs=0.02
     )
     painted = exported(scene)
     painted[:, :64] = 0
     expected = np.where(COLUMNS < 32, 0, TRUTH)
-    assert np.array_equal(engine.replace_depth(scene, painted).depth, expected)
+    assert np.array_equal(engine.replace_depth(scene, painted).visible_depth(), expected)
 
 
 def test_a_transparent_part_of_the_map_is_left_alone():
     layer = np.zeros((*GRID, 4), np.uint8)
     layer[:10] = 255
     expected = np.where(ROWS < 10, 5, TRUTH)
-    assert np.array_equal(engine.replace_depth(disc_scene(), layer).depth, expected)
+    assert np.array_equal(engine.replace_depth(disc_scene(), layer).visible_depth(), expected)
 
 
 def test_a_swap_puts_a_reversed_scene_right(tmp_path):
