@@ -13,7 +13,7 @@ const SUBJECT = {
   sigma: 0.18, // of the width and the height
   floor: 0.02, // of the range of depths: what recedes so much in a tenth of the height counts half
   nearer: 0.1, // of the weight
-  samples: 128, // along the long side
+  samples: 100, // along the long side
 };
 
 interface Sample {
@@ -58,7 +58,8 @@ export function depthAt(scene: Scene, x: number, y: number): number {
 
 /** The pixel of the picture that it is most likely of. */
 export function subjectOf(scene: Scene): [x: number, y: number] {
-  const { width, height, most, span } = visibleOf(scene);
+  const { width, height, most } = visibleOf(scene);
+  const range = most.reduce((a, b) => Math.max(a, b)) - most.reduce((a, b) => Math.min(a, b));
   const step = Math.ceil(Math.max(width, height) / SUBJECT.samples);
   const tenth = Math.round(height / 10);
   const depthOf = (x: number, y: number) =>
@@ -69,13 +70,12 @@ export function subjectOf(scene: Scene): [x: number, y: number] {
       const sigmas = Math.hypot((x + 0.5) / width - 0.5, (y + 0.5) / height - 0.5) / SUBJECT.sigma;
       const depth = depthOf(x, y);
       const recedes = Math.min(depthOf(x, y - tenth) - depth, depth - depthOf(x, y + tenth));
-      const floor = recedes > 0 ? recedes / (SUBJECT.floor * (span[1] - span[0] || 1)) : 0;
+      const floor = recedes > 0 ? recedes / (SUBJECT.floor * range) : 0;
       samples.push({ x, y, depth, weight: Math.exp(-(sigmas ** 2) / 2) / (1 + floor ** 2) });
     }
   }
   const depth = quantile(samples, SUBJECT.nearer);
-  const isAlike = (x: number, y: number) =>
-    Math.abs(depthOf(x, y) - depth) <= (span[1] - span[0]) / 20;
+  const isAlike = (x: number, y: number) => Math.abs(depthOf(x, y) - depth) <= range / 20;
   const around = [-step, 0, step];
   const alike = samples.filter(({ x, y }) => isAlike(x, y)).sort((a, b) => b.weight - a.weight);
   const { x, y } =

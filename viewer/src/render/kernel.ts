@@ -25,6 +25,8 @@ export class Iris {
   readonly blades: number;
   /** x and y of each side's normal, at the length that gives the polygon a disc's area. */
   readonly normals: number[];
+  /** Multiplies the distances in the discs. Under 1, they leave the polygon its corners. */
+  readonly discScale: number;
   private readonly softest: number;
   private readonly rays: { x: number; y: number; polygon: number }[];
 
@@ -38,6 +40,7 @@ export class Iris {
       length * Math.cos(a),
       length * Math.sin(a),
     ]);
+    this.discScale = chosen && blades ? length * Math.cos(Math.PI / blades) : 1;
     this.softest = chosen && blades ? SOFTEST_BLADES : 1;
     this.rays = turn(ANGLES, 0)
       .map((angle) => [Math.cos(angle), Math.sin(angle)])
@@ -51,18 +54,27 @@ export class Iris {
     };
   }
 
+  /** The farthest offset that has any weight. */
+  reach({ radius, edge }: Kernel): number {
+    return (radius + edge / 2) / this.discScale;
+  }
+
   /** The sum of a kernel's weights over the whole plane, with the spec's e as (ex, ey). */
   sum({ radius, edge }: Kernel, ex: number, ey: number): number {
     if (radius > SUMMED_RADIUS) {
       const [inner, outer] = [radius - edge / Math.sqrt(12), radius + edge / Math.sqrt(12)];
       return (this.area(inner, ex, ey) + this.area(outer, ex, ey)) / 2;
     }
-    const reach = Math.floor(radius + edge / 2);
+    const reach = Math.floor(this.reach({ radius, edge }));
     let sum = 0;
     for (let y = -reach; y <= reach; y++) {
       for (let x = -reach; x <= reach; x++) {
         const discs = Math.sqrt(x * x + y * y + ex * ex + ey * ey + 2 * Math.abs(x * ex + y * ey));
-        sum += clamp(0.5 + (radius - Math.max(discs, this.polygon(x, y))) / edge, 0, 1);
+        sum += clamp(
+          0.5 + (radius - Math.max(this.discScale * discs, this.polygon(x, y))) / edge,
+          0,
+          1,
+        );
       }
     }
     return sum;
@@ -78,7 +90,7 @@ export class Iris {
 
   /** Of the offsets whose ρ is at most `rho`. */
   private area(rho: number, ex: number, ey: number): number {
-    const spare = Math.max(rho * rho - ex * ex - ey * ey, 0);
+    const spare = Math.max((rho / this.discScale) ** 2 - ex * ex - ey * ey, 0);
     let sum = 0;
     for (const { x, y, polygon } of this.rays) {
       const along = Math.abs(x * ex + y * ey);

@@ -75,7 +75,7 @@ export function discsOf(lamps: Lamps, surfaces: Surfaces, places: Places, iris: 
     const sum = iris.sum(kernel, ex, ey);
     const spread = light.map((each) => clamp(each / sum, -BRIGHTEST, BRIGHTEST));
     data.set([x, y, ex, ey, ...spread, blur.rung, kernel.radius, kernel.edge, 0, 1], 12 * index);
-    const reach = kernel.radius + kernel.edge / 2;
+    const reach = iris.reach(kernel);
     const vertices = rectangle(x - reach, y - reach, x + reach, y + reach, -1 - index);
     return { before: Math.floor(place) - 1, vertices };
   });

@@ -62,6 +62,7 @@ export function compositeLayers(
       blurred,
       lamps: gpu.texture("lamps", "RGBA32F", discs.table),
       blades: iris.blades,
+      discScale: iris.discScale,
       normals: iris.blades ? iris.normals : [0, 0],
       gridSize: [grid.width, grid.height],
       cells: cells.flatMap(({ left, top, width, height }) => [left, top, width, height]),
@@ -104,5 +105,10 @@ function kernelOf({ layer, width, height, step }: Cell, grid: Size, iris: Iris) 
   const texel = [grid.width / width, grid.height / height].map((side) =>
     Math.max(side, 0.8 * step),
   );
-  return { radius, edge, texel, reach: Math.ceil((radius + edge / 2) / Math.min(...texel)) };
+  return {
+    radius,
+    edge,
+    texel,
+    reach: Math.ceil(iris.reach({ radius, edge }) / Math.min(...texel)),
+  };
 }

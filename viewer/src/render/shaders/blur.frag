@@ -21,9 +21,9 @@ void gather(vec2 centre, float weight) {
 
 void main() {
   vec2 centre = floor(gl_FragCoord.xy - cell.xy) + 0.5, texel = layer.zw;
-  float radius = kernel.x, edge = kernel.y, outer = radius + 0.5 * edge;
+  float radius = kernel.x, edge = kernel.y, outer = (radius + 0.5 * edge) / discScale;
   vec2 shift = kernel.z * radius * (2.0 * centre / cell.zw - 1.0) * gridSize / length(gridSize);
-  gather(centre, clamp(0.5 + (radius - length(shift)) / edge, 1e-6, 1.0));
+  gather(centre, clamp(0.5 + (radius - discScale * length(shift)) / edge, 1e-6, 1.0));
   for (float y = 0.0; y * texel.y < outer; y++) {
     float last = floor(sqrt(outer * outer - y * y * texel.y * texel.y) / texel.x);
     for (float x = y > 0.0 ? -last : 1.0; x <= last; x++) {

@@ -3,7 +3,7 @@ uniform sampler2D light, open, backdrop;
 uniform sampler2D codes; // by the square root of radiance, which spaces them about evenly
 layout(location = 0) out vec4 view;   // V and O
 layout(location = 1) out vec4 whole;  // V0, and c or else 0
-layout(location = 2) out vec4 behind; // G or else V0, and r
+layout(location = 2) out vec4 behind; // G or else V0, and r; a lamp's G is near enough its stored white
 
 const float LEAST_COVER = 0.3;
 const float WIDEST = 1e4; // within the range of a half float
