@@ -14,6 +14,7 @@ import numpy as np
 from engine.graphs import MATTE_DARK
 from engine.runtime import parallel, run
 
+_BEYOND = 1.3  # factor by which taking a glow away may go past what either slice shows
 _CHUNK = 16_384  # pixels in one run of the graph, which then stays in the cache
 _MOST_SURE = 0.997  # the neighbours never overrule a pixel altogether
 
@@ -92,4 +93,5 @@ def unveiled(
     veiled, clear, clarity = veil
     unexplained = near - mixture.behind - cover * (mixture.front - mixture.behind)
     detail = clarity * (far - veiled - clear * unexplained)
-    return np.maximum(near + (1 - cover) * detail, 0.2 * np.minimum(near, far))
+    darker, brighter = np.minimum(near, far), np.maximum(near, far)
+    return np.clip(near + (1 - cover) * detail, darker / _BEYOND, brighter * _BEYOND)

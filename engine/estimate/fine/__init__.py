@@ -76,7 +76,7 @@ def measured(
     del found, codes
     tick(0.7)
     surfaces, dual, outlines = outlined(
-        with_lamps(depth, lamps), close, positions, optics.response, by_lamps, odds
+        with_lamps(depth, lamps, positions), close, positions, optics.response, by_lamps, odds
     )
 
     def cut(key: int, boxes: list[Box]) -> list[np.ndarray]:

@@ -8,6 +8,7 @@ import numpy as np
 from engine.estimate.fine.blank import blank_pixels, surfaces_of_blanks
 from engine.estimate.fine.closeup import ZOOM
 from engine.estimate.fine.evidence import Evidence
+from engine.estimate.fine.sides import least_gap
 from engine.estimate.fine.support import supported, without_islands
 from engine.imaging.edge_aware import cheapest_planes, smoothed_along, steps
 from engine.imaging.planes import filled, nearest, window
@@ -19,7 +20,6 @@ _BEYOND = 0.3  # of a step: how far past the end of the sweep a peak is believed
 _SURE = 0.04  # votes above the mean of all slices
 _SURE_AT_ENDS = 0.12  # an end slice has no neighbour to show that it is not merely noisier
 _SURE_AGAINST, _DISSENT = 0.15, 0.6  # more votes, to differ from the first estimate by so much blur
-_NOISE = 0.15  # grid pixels of blur by which the depth of an edge may be wrong
 _BLANK_WEIGHT = 0.05  # of a blank pixel in the smoothing, where the surest has 1
 _SMOOTHING = 4, 17  # grid pixels: the first pass quietens the depth that guides the second
 
@@ -44,8 +44,9 @@ def depth_map(found: Evidence, positions: np.ndarray, rough: np.ndarray) -> np.n
     dissent = np.maximum(nearest_rough - depth, depth - farthest_rough) / _DISSENT
     needed = np.where((keys == 0) | (keys == len(positions) - 1), _SURE_AT_ENDS, _SURE)
     voted = margin > needed + _SURE_AGAINST * (dissent - 0.5).clip(0, 1)
-    sure = without_islands(supported(voted, depth, keys, found, positions), depth, margin)
-    depth, blank = surfaces_of_blanks(depth, sure, blank_pixels(found, keys), found, _NOISE)
+    gap = least_gap(positions)
+    sure = without_islands(supported(voted, depth, keys, found, positions), depth, margin, 2 * gap)
+    depth, blank = surfaces_of_blanks(depth, sure, blank_pixels(found, keys), found, gap / 2)
     if (sure | blank).any():
         closest, distance = nearest(sure | blank)
         around = filled(depth, (sure | blank).astype(np.float32))
@@ -55,7 +56,7 @@ def depth_map(found: Evidence, positions: np.ndarray, rough: np.ndarray) -> np.n
     weight = np.where(blank, np.float32(_BLANK_WEIGHT), np.minimum(2 * margin, 1) * sure + 1e-3)
     sums, depth = np.stack([depth * weight, weight]), cv2.medianBlur(depth, 3)
     for sigma in _SMOOTHING:
-        rises = steps(depth[None]) * (4 + edges / _EDGE)
+        rises = steps(depth[None] / gap) * (1.2 + edges / 17)
         total, weight = smoothed_along(sums, np.square(rises) + np.square(edges / 100), sigma)
         depth = total / weight
     return depth

@@ -13,7 +13,7 @@ import cv2
 import numpy as np
 
 from engine.estimate.fine.closeup import ZOOM, CloseUp
-from engine.estimate.fine.sides import LEAST_GAP, nearest_keys
+from engine.estimate.fine.sides import least_gap, nearest_keys
 from engine.imaging.discs import disc
 from engine.imaging.planes import resized, window
 from engine.runtime import parallel
@@ -68,7 +68,7 @@ def find_lamps(close: CloseUp, depth: np.ndarray, positions: np.ndarray) -> list
         around = depth[max(0, top - 12) : top + height + 12, max(0, left - 12) : left + width + 12]
         for other in np.quantile(around, [0.05, 0.95]):
             first, second = areas[nearest_keys(np.array([own, other]), positions)]
-            if abs(other - own) > 2 * LEAST_GAP and 0 < second < 0.7 * first:
+            if abs(other - own) > 2 * least_gap(positions) and 0 < second < 0.7 * first:
                 own = float(other)
         radii = abs(positions - own)
         shown = [key for key in np.argsort(radii) if close.valid[key][box].all()]
@@ -85,11 +85,12 @@ def _stands_out(pixels: np.ndarray, box: Box, mask: np.ndarray) -> bool:
     return bool(ring.any() and np.quantile(pixels[rows, columns][ring].max(1), 0.8) < _PALE)
 
 
-def with_lamps(depth: np.ndarray, lamps: list[Lamp]) -> np.ndarray:
+def with_lamps(depth: np.ndarray, lamps: list[Lamp], positions: np.ndarray) -> np.ndarray:
     """A lamp's disc hides nothing that is nearer, so all of it has the lamp's depth."""
     depth = depth.copy()
     for lamp in lamps:
-        depth[lamp.box][lamp.mask & (abs(depth[lamp.box] - lamp.depth) > LEAST_GAP)] = lamp.depth
+        apart = abs(depth[lamp.box] - lamp.depth) > least_gap(positions)
+        depth[lamp.box][lamp.mask & apart] = lamp.depth
     return depth
 
 

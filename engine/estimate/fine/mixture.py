@@ -98,8 +98,10 @@ def background(
     contrast = distance(front, continued)
     doubt = misfit + np.square(GLOW_ERROR * (1 - veil.known)) * (contrast + texture)
     doubt /= veil.known**2
-    # Slices that differ little agree with any cover, and would only confirm the guess.
-    doubt += _CLOSE_ERROR * contrast * smoothed(cover, 1.0) / np.maximum(pair.sides.gap, 0.1) ** 2
+    # Slices that differ little agree with any cover, and so does the inside of a plain surface.
+    close = smoothed(cover, 1.0) / np.maximum(pair.sides.gap, 0.1) ** 2
+    inside = 3 * pair.sides.in_front * (pair.sides.distance - 0.5).clip(0, 2)
+    doubt += _CLOSE_ERROR * contrast * (close + inside).astype(np.float32)
     guess = (texture + misfit) * (2 - 0.55 * smoothed(sums[3], 0.8))
     weight = guess / (guess + doubt)
     behind = np.where(pair.zone, continued + weight * (veil.predicted - continued), pair.near)

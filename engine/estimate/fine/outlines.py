@@ -12,7 +12,7 @@ import numpy as np
 from engine.estimate.fine import mixture as colours
 from engine.estimate.fine.closeup import ZOOM, CloseUp
 from engine.estimate.fine.mixture import GLOW_ERROR, Pair, Veil
-from engine.estimate.fine.sides import LEAST_GAP, Sides, nearest_keys, two_sides
+from engine.estimate.fine.sides import Sides, least_gap, nearest_keys, two_sides
 from engine.imaging.discs import Defocus
 from engine.imaging.planes import halved, picked, resized, smoothed, spread_means, window
 from engine.imaging.subpixels import Subpixels
@@ -38,7 +38,7 @@ def outlined(
 
     `odds` says where the near slice has detail that the far surface does not explain.
     """
-    sides = two_sides(depth)
+    sides = two_sides(depth, least_gap(positions))
     pair = sides and _pair(depth, sides, close, positions, response, by_lamps)
     if not pair:
         return without_outlines(depth, close, positions, response)
@@ -92,7 +92,7 @@ def _pair(
     blurred = sides.distance <= reach + 2 + sides.gap  # all that the zone's two blurs draw on
     both = np.where(blurred, sides.depth, depth)
     keys = nearest_keys(both, positions)
-    zone = (sides.distance <= reach) & (sides.gap > LEAST_GAP / 2)
+    zone = (sides.distance <= reach) & (sides.gap > least_gap(positions) / 2)
     zone &= picked(close.valid, keys[0]) & picked(close.valid, keys[1])
     if not zone.any():
         return None
@@ -133,7 +133,7 @@ def _surfaces(
 ) -> tuple[Surfaces, np.ndarray]:
     """What no slice saw of the far surface is continued from the near slice, which has no glow."""
     zone, sides, behind = pair.zone, pair.sides, outlines.mixture.behind
-    hidden = sides.in_front & ~zone & (sides.gap > LEAST_GAP)
+    hidden = sides.in_front & ~zone
     hidden &= sides.distance < np.minimum(_HIDDEN * sides.gap, _MOST_HIDDEN)
     dual = hidden | zone & (cover > 0)
     bare = cv2.erode((pair.open | zone & (cover < 0.1)).view(np.uint8), window(1))

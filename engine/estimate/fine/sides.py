@@ -9,7 +9,7 @@ import numpy as np
 
 from engine.imaging.planes import nearest, window
 
-LEAST_GAP = 0.3  # grid pixels of blur between two surfaces, below which one does as well
+_LEAST_GAP, _LEAST_SHARE = 0.3, 0.1  # grid pixels of blur, and of the whole sweep's
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,12 @@ class Sides:
         return self.depth[1] - self.depth[0]
 
 
-def two_sides(depth: np.ndarray, least: float = LEAST_GAP) -> Sides | None:
+def least_gap(positions: np.ndarray) -> float:
+    """The blur between two surfaces below which one does as well, at any aperture that is used."""
+    return max(_LEAST_GAP, _LEAST_SHARE * float(positions[-1] - positions[0]))
+
+
+def two_sides(depth: np.ndarray, least: float) -> Sides | None:
     """None if depth has no step of more than `least`."""
     steps = cv2.morphologyEx(depth, cv2.MORPH_GRADIENT, window(1)) > 0.75 * least
     near, far = cv2.erode(depth, window(2)), cv2.dilate(depth, window(2))

@@ -6,7 +6,6 @@ import cv2
 import numpy as np
 
 from engine.estimate.fine.evidence import Evidence
-from engine.estimate.fine.sides import LEAST_GAP
 from engine.imaging.planes import components, nearest, picked, smoothed, window
 
 _RIM_REACHES = ((0.3, 2), (1.2, 4), (3.0, 7))  # grid pixels of blur, and how far its rim may lie
@@ -37,12 +36,14 @@ def supported(
     return voted & (support > _LEAST_SUPPORT)
 
 
-def without_islands(sure: np.ndarray, depth: np.ndarray, margin: np.ndarray) -> np.ndarray:
-    """Less the small patches that stand apart from all around them, on weak evidence."""
+def without_islands(
+    sure: np.ndarray, depth: np.ndarray, margin: np.ndarray, apart: float
+) -> np.ndarray:
+    """Less the small patches that stand `apart` from all around them, on weak evidence."""
     if not sure.any():
         return sure
     whole = depth.take(nearest(sure)[0])
-    level = cv2.morphologyEx(whole, cv2.MORPH_GRADIENT, window(1)) < 2 * LEAST_GAP
+    level = cv2.morphologyEx(whole, cv2.MORPH_GRADIENT, window(1)) < apart
     parts, sizes = components(level, 4)
     votes = np.bincount(parts.ravel(), (np.maximum(margin - _STRONG, 0) * sure).ravel(), len(sizes))
     real = (sizes[:, cv2.CC_STAT_AREA] > _ISLAND) | (votes > _LEAST_VOTES)
@@ -52,5 +53,5 @@ def without_islands(sure: np.ndarray, depth: np.ndarray, margin: np.ndarray) -> 
         grown(np.where(real[parts], whole, np.float32(absent)), window(2))
         for grown, absent in ((cv2.erode, np.inf), (cv2.dilate, -np.inf))
     )
-    beside = np.minimum(abs(whole - lowest), abs(whole - highest)) < 2 * LEAST_GAP
+    beside = np.minimum(abs(whole - lowest), abs(whole - highest)) < apart
     return sure & (real[parts] | ~level & (beside | (margin > _STRONG)))
