@@ -10,6 +10,8 @@ from engine.estimate import compare, edges, volume
 from engine.estimate.bank import Bank
 from engine.estimate.measure import Measure, grey
 from engine.estimate.movers import find_movers
+from engine.estimate.noise import evened
+from engine.estimate.positions import distinct_slices, focus_positions, with_repeats
 from engine.estimate.survey import PITCH, Survey, survey
 from engine.imaging.planes import doubled
 from engine.model.progress import Tick
@@ -28,36 +30,38 @@ class Estimate:
     survey: Survey  # in which what moved is not valid
 
 
-def estimate(found: Survey, tick: Tick) -> Estimate:
-    costs = volume.sharpness_costs(found.sharpness, found.valid)
+def estimate(whole: Survey, tick: Tick) -> Estimate:
+    greys = np.stack([grey(planes) / np.float32(255) for planes in whole.colour])
+    keys = distinct_slices(greys)
+    found, greys = whole.of(keys), greys[keys]
+    costs = volume.sharpness_costs(evened(found.sharpness, whole.informative), found.valid)
     guide = volume.sharpest_colour(found.colour, costs)
     place, margin = volume.cheapest(volume.aggregated(costs, guide))
 
-    bank = Bank(place.shape)
-    greys = np.stack([grey(planes) / np.float32(255) for planes in found.colour])
-    trust = margin * found.valid.all(0)
-    positions = compare.focus_positions(
-        *compare.kernel_sizes(bank, grey(guide), greys, place, trust)
-    )
+    bank, trust = Bank(place.shape), margin * found.valid.all(0)
+    distinct = focus_positions(*compare.kernel_sizes(bank, grey(guide), greys, place, trust))
+    positions = with_repeats(distinct, keys, len(whole.valid))
 
     tick(0.4)
-    movers = find_movers(found, positions)
+    movers = find_movers(whole, positions)
     if movers:
-        found = replace(found, valid=movers.valid)
+        whole = replace(whole, valid=movers.valid)
+        found = whole.of(keys)
     costs = volume.bridged(costs, found.valid) * (1 - 0.9 * volume.near_clipping(found.clipped))
-    costs += compare.defocus_costs(bank, greys, found, positions)
+    costs += compare.defocus_costs(bank, greys, found, distinct)
+    tick(0.7)
     guide = volume.sharpest_colour(found.colour, costs)
     place, margin = volume.cheapest(volume.aggregated(costs, guide))
-    depth = np.interp(place, np.arange(len(positions)), positions).astype(np.float32)
-    trust = volume.trust(margin * _inland(depth.shape, positions[-1] / PITCH))
+    depth = np.interp(place, np.arange(len(keys)), positions[keys]).astype(np.float32)
+    trust = volume.trust(margin * _inland(depth.shape, positions[-1] / PITCH)) * whole.informative
     depth = volume.settled(depth, trust)
-    blank = ~edges.detailed(depth, found.colour, positions)
+    blank = ~edges.detailed(depth, whole.colour, positions)
     depth = edges.despeckled(depth, blank)
     outlined = edges.trimmed(depth, blank)
     if movers:
         depth[movers.kept] = outlined[movers.kept] = positions[movers.keeper]
     moved = movers.moved if movers else np.zeros(depth.shape, bool)
-    return Estimate(outlined, depth, positions, moved, found)
+    return Estimate(outlined, depth, positions, moved, whole)
 
 
 def _inland(shape: tuple[int, ...], blur: float) -> np.ndarray:

@@ -8,14 +8,12 @@ import numpy as np
 from engine.align.stack import spread
 from engine.estimate.bank import RADII, Bank
 from engine.estimate.survey import PITCH, Survey
-from engine.estimate.volume import NOISE_FLOOR, bridged
+from engine.estimate.volume import NOISE_FLOOR, bridged, cheapest
 from engine.imaging.planes import smoothed
 from engine.runtime import parallel
 
 _SAMPLES = 2000  # of the surest pixels of each slice
 _HYPOTHESES = 16  # slices that are tried against each other
-_EVENNESS = 0.3  # weight of the belief that neighbouring steps of a sweep are alike
-_LEAST_STEP = 0.04  # grid pixels of blur between neighbouring slices
 
 
 def kernel_sizes(
@@ -37,37 +35,12 @@ def kernel_sizes(
             continue
         difference = blurred[:, None, own] - frames[:, own]
         errors = abs(difference - difference.mean(2, keepdims=True)) @ trust[own] + 1e-9
-        best = errors.argmin(0)
-        radius[label] = RADII[best]
+        best = cheapest(errors)[0]
+        radius[label] = np.interp(best, np.arange(len(RADII)), RADII)
         fit = 1 - errors.min(0) / errors.max(0)
-        weight[label] = fit**2 * np.sqrt(trust[labels == label].sum()) * (best < len(RADII) - 1)
+        weight[label] = fit**2 * np.sqrt(trust[labels == label].sum()) * (best < len(RADII) - 1.5)
     weight[[0, -1]] *= 0.1  # what is sharpest in an end slice may lie well beyond it
     return PITCH * radius, weight
-
-
-def focus_positions(radius: np.ndarray, weight: np.ndarray) -> np.ndarray:
-    """Positions p from 0 up, in grid pixels, such that radius[i, j] is about |p[i] - p[j]|."""
-    count = len(radius)
-    i, j = np.nonzero(weight * (1 - np.eye(count)))
-    if not len(i):
-        return np.arange(count, dtype=float)
-    gaps = np.arange(count - 1)
-    spans = ((gaps >= np.minimum(i, j)[:, None]) & (gaps < np.maximum(i, j)[:, None])).astype(float)
-    target, weight = radius[i, j], weight[i, j] / weight[i, j].sum()
-    order = np.argsort(rates := target / spans.sum(1))
-    typical = max(rates[order][np.searchsorted(np.cumsum(weight[order]), 0.5)], _LEAST_STEP)
-    steps, bends = np.full(count - 1, typical), np.diff(np.eye(count - 1), axis=0)
-    prior = (_EVENNESS * bends.T @ bends + 1e-3 * np.eye(count - 1)) / (
-        count * (typical + 0.6) ** 2
-    )
-    for _ in range(8):
-        expected = spans @ steps
-        spread_of = 1 + expected
-        robust = weight / (spread_of**2 + (4 * (expected - target)) ** 2)
-        normal = spans.T @ (spans * robust[:, None]) + prior
-        steps = np.linalg.solve(normal, spans.T @ (robust * target) + prior.sum(1) * typical)
-        steps = np.maximum(steps, max(_LEAST_STEP, 0.1 * typical))
-    return np.concatenate([[0], np.cumsum(steps)])
 
 
 def defocus_costs(

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from engine.estimate.measure import Measure, composite, custom, grey, weight_vector
+from engine.estimate.noise import above_noise
 from engine.imaging.planes import half_shape, halved
 from engine.model.progress import Tick
 from engine.runtime import parallel
@@ -27,6 +29,17 @@ class Survey:
     colour: np.ndarray  # (keys, 3, rows, columns), uint8
     clipped: np.ndarray  # as colour, bool: the light may be more than the colour says
     valid: np.ndarray  # (keys, rows, columns), bool: the frame shows the still scene here
+
+    def of(self, keys: list[int]) -> Survey:
+        """Of only these key slices."""
+        if len(keys) == len(self.valid):
+            return self
+        return Survey(self.sharpness[keys], self.colour[keys], self.clipped[keys], self.valid[keys])
+
+    @cached_property
+    def informative(self) -> np.ndarray:
+        """From 0 to 1: whether any slice shows more than noise at a pixel."""
+        return above_noise(self.colour[:, 1])
 
 
 def half_codes(planes: np.ndarray) -> np.ndarray:

@@ -76,8 +76,13 @@ def cheapest(costs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         np.take_along_axis(costs, (best + step).clip(0, last)[None], 0)[0] for step in (-1, 0, 1)
     )
     fraction = (before - after) / (2 * (before + after - 2 * own) + np.float32(1e-9))
-    inside = (best > 0) & (best < last)
-    return best.astype(np.float32) + fraction * inside, costs.mean(0) - own
+    inside, margin = (best > 0) & (best < last), costs.mean(0) - own
+    # An end plane has one neighbour. Take its valley to be as narrow as the inner ones are.
+    rise = before + after - 2 * own
+    narrowness = rise[inside].sum() / (margin[inside].sum() + np.float32(1e-9))
+    inward = (0.5 - rise / (narrowness * margin + np.float32(1e-9))).clip(0, 0.5)
+    fraction = np.where(inside, fraction, np.where(best == 0, inward, -inward))
+    return best.astype(np.float32) + fraction, margin
 
 
 def trust(margin: np.ndarray) -> np.ndarray:
