@@ -5,9 +5,10 @@ Gradients are means for each pixel of their level, so every level's are of the s
 
 from __future__ import annotations
 
+import cv2
 import numpy as np
 
-from engine.imaging.planes import doubled, halved, smoothed
+from engine.imaging.planes import doubled, halved
 from engine.render.compose import Composite
 from engine.render.layers import Group, tiled
 from engine.render.lens import Lens
@@ -17,7 +18,6 @@ from engine.runtime import parallel, run
 # Channels of a gradient; see `blur_layers_transposed`.
 RADIANCE, COVER, DEPTH, CHANNELS = slice(0, 6), 6, slice(7, 9), 9
 _FORWARD_ONLY = ("radius", "edge", "clip_x", "clip_y", "iris")
-_BINOMIAL = 0.7  # sigma of about (1, 2, 1) / 4: with halving, the transpose of doubling
 
 
 def back_project(
@@ -54,7 +54,9 @@ def collapse(gradients: dict[int, np.ndarray], pyramid: Pyramid) -> np.ndarray:
 
 
 def _shrunk(planes: np.ndarray) -> np.ndarray:
-    return halved(smoothed(planes, _BINOMIAL))
+    """The transpose of `doubled`, as a mean: (1, 2, 1) / 4, then halving."""
+    edge = cv2.BORDER_REPLICATE
+    return np.stack([halved(cv2.GaussianBlur(own, (3, 3), 0, borderType=edge)) for own in planes])
 
 
 def _group_errors(

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from engine.fit.forward import lens_at
-from engine.imaging.planes import smoothed
+from engine.imaging.planes import doubled, smoothed
 from engine.model.optics import Optics
 from engine.model.surfaces import Surfaces
 from engine.render import transpose
@@ -50,3 +50,28 @@ def test_the_gradient_predicts_a_small_change(what, key):
         "depth": (gradient[transpose.DEPTH] * own.cover).sum(0),
     }[what]
     assert (predicted * patch).sum() == pytest.approx((change**2).sum(), rel=0.15)
+
+
+@pytest.mark.parametrize("key", range(3))
+def test_the_transpose_in_radiance_is_the_adjoint_of_rendering(key):
+    """Rendering is linear in radiance, so <render(x), y> = <x, transpose(y)> for any x and y."""
+    own, patch = surfaces()
+    random = np.random.default_rng(key)
+    x, y = (smoothed(random.random((*n, *SHAPE), np.float32), 3.0) * patch for n in [(2, 3), (3,)])
+    x *= np.float32([1, 0.2, 0.5])[:, None, None]
+    pyramid, *drawn = render(own, key, keep=True)
+    change = render(Surfaces(own.radiance + x, own.cover, own.depth), key)[3].whole()
+    change -= drawn[2].whole()
+    gradient = transpose.collapse(transpose.back_project(pyramid, *drawn, y), pyramid)
+    back = gradient[transpose.RADIANCE].reshape(x.shape) * own.cover[:, None]
+    assert np.vdot(x, back) == pytest.approx(np.vdot(change, y), rel=0.03)
+
+
+def test_shrinking_an_error_is_the_transpose_of_enlarging_a_level():
+    small, large = (
+        np.random.default_rng(0).normal(size=(1, n, n)).astype(np.float32) for n in (20, 40)
+    )
+    large += doubled(small, large.shape)
+    assert np.vdot(small, 4 * transpose._shrunk(large)) == pytest.approx(
+        np.vdot(doubled(small, large.shape), large), rel=1e-4
+    )
