@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from engine.fit import objective
+from engine.fit.attention import PartialPyramid, worst_tiles
 from engine.fit.forward import lens_at
 from engine.fit.observations import Observations, Observed
 from engine.fit.params import Params
@@ -14,9 +15,7 @@ from engine.fit.state import State
 from engine.imaging.planes import doubled, halved
 from engine.render import transpose
 from engine.render.compose import composed
-from engine.render.grade import DRAFT
 from engine.render.layers import blur
-from engine.render.pyramid import Pyramid
 from engine.runtime import parallel
 
 _AT_ONCE = 4  # slices whose gradients are in memory together
@@ -37,50 +36,79 @@ class Gradient:
     depth: np.ndarray  # (2, rows, columns)
     focus: np.ndarray  # (keys, 3): mean gradient for moving all depths, the near, and the far
     exposure: np.ndarray  # (keys, 3): the view's codes over the frame's
+    residual: np.ndarray  # the data term in each half-size pixel
+    rendered: np.ndarray  # the share of each half-size pixel that was rendered
 
 
-def gradient(state: State, observations: Observations, params: Params, keys: list[int]) -> Gradient:
-    optics, pyramid = state.optics, Pyramid(state.surfaces, DRAFT, state.pitch)
+def gradient(
+    state: State,
+    observations: Observations,
+    params: Params,
+    keys: list[int],
+    *,
+    coarse: bool = False,
+    share: float = 1.0,
+) -> Gradient:
+    """`coarse` renders at half the state's size. Only the tiles that held `share` of the residual
+    so far are rendered, and the gradient is 0 in the rest."""
+    optics, pitch = state.optics, state.pitch * (1 + coarse)
+    surfaces = state.surfaces.halved() if coarse else state.surfaces
+    wanted = np.ones(surfaces.shape, bool)
+    if share < 1 and state.residual is not None:
+        wanted = worst_tiles(_resized(state.residual, surfaces.shape), share)
+    pyramid = PartialPyramid(surfaces, pitch, wanted)
     lenses = [lens_at(optics, key, pyramid) for key in keys]
     levels = sorted({int(level) for lens in lenses for level in lens.levels(lens.layers)})
     pyramid.prepare(levels)
-    clarity = [objective.clarity(state)]  # for each level
-    if state.pitch == 1:
-        clarity.insert(0, doubled(clarity[0], state.surfaces.shape))
+    clarity = [_resized(objective.clarity(state), surfaces.shape)]  # for each level
     while len(clarity) <= levels[-1]:
         clarity.append(halved(clarity[-1]))
 
-    def compare(turn: int) -> tuple[dict[int, np.ndarray], np.ndarray, np.ndarray]:
+    def compare(turn: int) -> tuple[dict[int, np.ndarray], np.ndarray, np.ndarray, np.ndarray]:
         key, groups = keys[turn], blur(pyramid, lenses[turn], keep=True)
         layers = composed(pyramid, groups)
-        light, observed = layers.whole(), observations.observed(key, state.pitch, state.gains[key])
+        light, observed = layers.whole(), observations.observed(key, pitch, state)
+        observed = replace(observed, valid=observed.valid & wanted)
         drawn = optics.tone.encode(light)
-        error = objective.slice_gradient(light, drawn, observed, optics, params)
+        error, squares = objective.slice_gradient(light, drawn, observed, optics, params)
         gradients = transpose.back_project(pyramid, lenses[turn], groups, layers, error)
         focus = np.zeros(3)
         for level, own in gradients.items():
-            surfaces = pyramid.surfaces(level)
-            pull = own[transpose.DEPTH] * surfaces.cover * clarity[level]
-            offset = surfaces.depth - np.float32(optics.positions[key])
+            pull = own[transpose.DEPTH] * pyramid.surfaces(level).cover * clarity[level]
+            offset = pyramid.surfaces(level).depth - np.float32(optics.positions[key])
             near, far = np.vdot(pull, np.minimum(offset, 0)), np.vdot(pull, np.maximum(offset, 0))
             focus += np.array([pull.sum(), near, far]) / pull[0].size
-        return gradients, focus, _exposure(drawn, observed)
+        return gradients, focus, _exposure(drawn, observed), squares
 
     total: dict[int, np.ndarray] = {}
     focus, exposure = np.zeros((2, len(keys), 3))
+    residual = np.zeros(surfaces.shape, np.float32)
     for first in range(0, len(keys), _AT_ONCE):
         turns = range(first, min(first + _AT_ONCE, len(keys)))
-        for turn, (gradients, *rest) in zip(turns, parallel(compare, turns), strict=True):
+        for turn, (gradients, *rest, squares) in zip(turns, parallel(compare, turns), strict=True):
             focus[turn], exposure[turn] = rest
+            residual += squares / np.float32(len(keys))
             for level, own in gradients.items():
                 total[level] = np.add(total[level], own, own) if level in total else own
     planes = transpose.collapse(total, pyramid)
+    if coarse:
+        planes = doubled(planes, state.surfaces.shape)
+    residual, rendered = (_resized(own, state.light.shape) for own in (residual, wanted))
     radiance = planes[transpose.RADIANCE].reshape(state.surfaces.radiance.shape)
     cover = planes[transpose.COVER] + np.einsum(
         "chw,chw->hw", radiance[0], state.surfaces.radiance[0]
     )
     depth = _shared(planes[transpose.DEPTH], state)
-    return Gradient(keys, _shared(radiance, state), cover, depth, focus, exposure)
+    return Gradient(
+        keys, _shared(radiance, state), cover, depth, focus, exposure, residual, rendered
+    )
+
+
+def _resized(plane: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
+    """To a `shape` that is the same, half, or twice."""
+    if plane.shape == shape:
+        return np.asarray(plane, np.float32)
+    return halved(plane) if plane.shape > shape else doubled(plane, shape)
 
 
 def _exposure(drawn: np.ndarray, observed: Observed) -> np.ndarray:

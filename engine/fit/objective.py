@@ -23,6 +23,7 @@ from engine.render.pyramid import Pyramid
 UNIT = 255**2 / 6
 # The size of one trial in updates/lens.py: the three bends of the response, and the cat's eye.
 LENS_STEPS = np.array([0.15, 0.4, 0.4, 0.15])
+_S_CURVE = np.array([-1.1, 2.6, 0.9, 0])  # how cameras bend sRGB: more contrast, then a shoulder
 _LEAST_WEIGHT = 0.15  # of an error where the response is flattest, against that in the mid-tones
 _GLARE = 100  # how strongly glare silences what a pixel says of depth and focus
 
@@ -34,7 +35,7 @@ def terms(
     optics, pyramid = state.optics, Pyramid(state.surfaces, DRAFT, state.pitch)
 
     def misfit(key: int) -> tuple[float, float]:
-        observed = observations.observed(key, state.pitch, state.gains[key])
+        observed = observations.observed(key, state.pitch, state)
         return slice_terms(view(pyramid, optics, key), observed, optics)
 
     data, overshoot = np.mean([misfit(key) for key in keys], axis=0)
@@ -48,7 +49,7 @@ def terms(
         * np.mean(contrast * cover * (cover - cover_around(cover)) / 2),
         "cover_opacity": params.cover_opacity * np.mean(contrast * cover * (1 - cover) / 2),
         "cover_excess": params.cover_excess * np.mean(contrast * cover * needless_rim(state)),
-        "plain_lens": params.plain_lens * data * (lens @ lens),
+        "lens": data * (lens @ lens_prior(params) @ lens),
     }
     return {name: float(value) for name, value in values.items()}
 
@@ -65,14 +66,16 @@ def slice_terms(light: np.ndarray, observed: Observed, optics: Optics) -> tuple[
 
 def slice_gradient(
     light: np.ndarray, drawn: np.ndarray, observed: Observed, optics: Optics, params: Params
-) -> np.ndarray:
-    """The gradient of `slice_terms` in the view's radiance, in UNITs. `drawn` is its codes."""
+) -> tuple[np.ndarray, np.ndarray]:
+    """The gradient of `slice_terms` in the view's radiance, in UNITs, and each pixel's mean squared
+    error. `drawn` is the view's codes."""
     slopes = code_weights(optics) / np.gradient(optics.response) * np.float32(2 / 3 / UNIT)
-    gradient = (drawn - observed.codes) * slopes.take(drawn.astype(np.uint8))
+    error = drawn - observed.codes
+    gradient = error * slopes.take(drawn.astype(np.uint8))
     pull = np.float32(params.overshoot / UNIT)
     gradient += pull - pull / np.maximum(light, 1)
     gradient *= (~observed.clipped | (gradient < 0)) & observed.valid
-    return gradient
+    return gradient, np.einsum("chw,chw->hw", error, error) * observed.valid / np.float32(3)
 
 
 def code_weights(optics: Optics) -> np.ndarray:
@@ -82,6 +85,13 @@ def code_weights(optics: Optics) -> np.ndarray:
     steepness = level / rise**2
     relative = np.clip(steepness / steepness[32:192].mean(), _LEAST_WEIGHT, 1)
     return np.asarray(1.5 * UNIT * relative / steepness, np.float32)
+
+
+def lens_prior(params: Params) -> np.ndarray:
+    """The matrix of the lens term, over the bends and the cat's eye in LENS_STEPS."""
+    usual = _S_CURVE / LENS_STEPS
+    across = np.diag([1.0, 1, 1, 0]) - np.outer(usual, usual) / (usual @ usual)
+    return params.plain_lens * np.eye(4) + params.odd_response * across
 
 
 def clarity(state: State) -> np.ndarray:

@@ -10,7 +10,8 @@ import numpy as np
 
 from engine.align.stack import Stack, exposed
 from engine.estimate.survey import CLIPPED, Survey
-from engine.imaging.planes import doubled
+from engine.fit.state import State
+from engine.imaging.planes import doubled, halved
 from engine.runtime import parallel
 
 _BASELINE = 0.7  # grid pixels of blur: slices closer than this differ mostly by noise
@@ -36,28 +37,33 @@ class Observations:
         """Of key slices."""
         return len(self.stack.keys)
 
-    def observed(self, key: int, pitch: int, gain: np.ndarray) -> Observed:
-        """`pitch` is 1 or 2, and `gain` that slice's in the state."""
-        valid = self.survey.valid[key]
+    def observed(self, key: int, pitch: int, state: State) -> Observed:
+        """`pitch` is 1, 2 or 4, and `state` gives the gain and the response."""
+        valid, gain, tone = self.survey.valid[key], state.gains[key], state.optics.tone
         if pitch == 2:
             return Observed(exposed(self.survey.colour[key], gain), self.survey.clipped[key], valid)
-        codes = self.codes(self.stack.keys[key], gain)
+        if pitch == 4:
+            own = self.observed(key, 2, state)
+            return Observed(
+                tone.encode(halved(tone.decode(own.codes))),
+                halved(own.clipped) > 0,
+                halved(valid) == 1,
+            )
+        codes, _ = self.stack.codes(self.stack.keys[key])
+        fade = np.minimum((255 - codes) * np.float32(8 / 255), 1)  # as in `exposed`
+        codes = codes + codes * fade * (gain - np.float32(1))[:, None, None]
         return Observed(codes, codes >= CLIPPED, self._enlarged(valid))
-
-    def codes(self, index: int, gain: np.ndarray) -> np.ndarray:
-        """Any slice on the grid. As in `exposed`, the gain fades out near white."""
-        codes, _ = self.stack.codes(index)
-        change = np.minimum((255 - codes) * np.float32(8 / 255), 1)
-        change *= (gain - np.float32(1))[:, None, None]
-        change *= codes
-        return np.add(codes, change, out=change)
 
     def half_valid(self, key: int) -> np.ndarray | None:
         return None if self.survey.valid[key].all() else self.survey.valid[key]
 
+    def half_valid_slice(self, index: int) -> np.ndarray | None:
+        """For any slice, that of the nearest key."""
+        return self.half_valid(int(np.abs(np.subtract(self.stack.keys, index)).argmin()))
+
     def valid(self, index: int) -> np.ndarray | None:
         """On the grid, for any slice. None is everywhere."""
-        valid = self.half_valid(int(np.abs(np.subtract(self.stack.keys, index)).argmin()))
+        valid = self.half_valid_slice(index)
         return None if valid is None else self._enlarged(valid)
 
     @cached_property

@@ -20,9 +20,15 @@ class Params:
     cover_smoothness: float = 0.2  # outlines are continuous
     cover_opacity: float = 0.1  # real surfaces are opaque
     cover_excess: float = 0.25  # the first estimate fattens near things, and slices hardly object
-    # Share of the data term for each squared trial step (see updates/lens.py) away from sRGB and
-    # a round pupil: enough to hold them where the slices say nothing.
-    plain_lens: float = 5e-5
+    # The last two are shares of the data term, for each squared step of `objective.LENS_STEPS`.
+    plain_lens: float = 5e-5  # holds sRGB and a round pupil where the slices say nothing
+    odd_response: float = 4e-3  # a response that is no S-curve is more often a misfit than a camera
 
     # Grid pixels of blur between neighbours from which they are two surfaces, and pull no harder.
     depth_edge: float = 0.7
+
+    # When to stop, and where to work.
+    least_fall: float = 0.08  # share of the error that a round must remove to earn another
+    most_rounds: int = 6  # of polishing, which bounds the time
+    detail_pixels: float = 1e6  # the budget on the grid, where a step costs most: two whole ones
+    attention: float = 0.8  # later rounds work on the tiles that hold this share of the residual

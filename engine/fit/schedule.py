@@ -8,42 +8,28 @@ from dataclasses import replace
 from engine.fit import phases, start
 from engine.fit.observations import Observations
 from engine.fit.params import Params
-from engine.fit.phases import Descent, Phase
+from engine.fit.phases import PAIR, Descent, Phase
 from engine.fit.state import State
 from engine.model.progress import Tick
 from engine.model.solution import Solution, for_slices
 
 Watch = Callable[[str, State], object]  # gets a phase's name, and the state after each step
 
-# The slices in each step: rounds at half size, then on the grid. The more a sweep blurs, the more
-# there is to undo. Keys are the least span, in grid pixels of blur.
-_PLANS: dict[int, tuple[tuple[int, ...], ...]] = {
-    0: ((2, 2), (2, 2), (2,), (2, 2, 2)),
-    5: ((2, 2), (2, 2, 2), (2,), (2, 2)),
-    8: ((2, 2), (2, 2, 2, 2), (4, 4, 4), (4, 4), (2, 2, 2, 2)),
-    11: ((2, 2), (4, 4, 4, 4), (4, 4, 4, 4), (4, 4, 4, 4), (2, 2, 2, 4, 4)),
-}
+_MOST_SLICES = 24  # in one step. In a longer sweep, those between move with them.
 
 
 def schedule(state: State) -> list[Phase]:
     """Every phase, from a first state at half size to the grid."""
-    rough, shape, edges, *more, grid = _PLANS[max(s for s in _PLANS if s <= state.optics.span)]
-    count, lens = len(state.gains), Phase("lens", phases.lens, 6)
     return [
-        Phase("rough", Descent(rough), sum(rough)),
-        lens,
-        Phase("shape", Descent(shape), sum(shape)),
-        Phase("outlines", phases.outlines),
-        lens,
-        Phase("edges", Descent(edges), sum(edges)),
-        *(
-            phase
-            for own in more
-            for phase in (Phase("iris", phases.iris), lens, Phase("polish", Descent(own), sum(own)))
-        ),
-        Phase("every slice", Descent((count,)), count),
-        Phase("enlarge", phases.enlarge),
-        Phase("detail", Descent(grid, settle=True), 4 * sum(grid)),
+        Phase("rough", Descent((PAIR, PAIR)), 4),
+        Phase("lens", phases.lens, 3),
+        Phase("shape", Descent((PAIR, PAIR)), 4),
+        Phase("every slice", Descent((_MOST_SLICES,), ("focus", "exposure"), coarse=True), 6),
+        Phase("polish", phases.polish, 18),
+        Phase("iris", phases.iris),
+        Phase("enlarge", phases.enlarge, 3),
+        Phase("detail", phases.detail, 18),
+        Phase("fall back", phases.fall_back, 3),
     ]
 
 

@@ -7,6 +7,7 @@ from collections.abc import Callable
 import cv2
 import numpy as np
 
+from engine.align.stack import exposed
 from engine.estimate import Estimate
 from engine.estimate.edges import detailed
 from engine.fit.dual import LEAST_COVER, two_surfaces
@@ -22,7 +23,7 @@ from engine.runtime import parallel
 
 # Fusing chooses slices as if pixels were this small. A start that is too soft would be taken for
 # a lens that blurs less, whereas noise is averaged away later.
-_STRICT_PITCH = 0.5
+STRICT_PITCH = 0.5
 _SMOOTH_DEPTH = 0.4  # grid pixels of blur: up to this, interpolating depth crosses no edge
 
 
@@ -47,10 +48,12 @@ def _split(
         depth, detailed(depth, observations.survey.colour, optics.positions)
     )
     blend = Blend(
-        np.stack([*depths, source]), optics.positions, _STRICT_PITCH, observations.half_valid
+        np.stack([*depths, source]), optics.positions, STRICT_PITCH, observations.half_valid
     )
-    codes = _fused(
-        blend, lambda key: observations.observed(key, 2, gains[key]).codes, observations.count
+    codes = fused(
+        blend.weight,
+        lambda key: exposed(observations.survey.colour[key], gains[key]),
+        observations.count,
     )
     radiance, dual = optics.tone.decode(codes), depths[1] > depths[0]
     clean = (source < depth) & ~(dual & front_is_visible(cover))
@@ -90,14 +93,14 @@ def enlarged(old: State, observations: Observations) -> State:
     cover = doubled(old.surfaces.cover[0] * old.dual, shape) / (doubled(old.dual, shape) + 1e-9)
     cover = np.where(dual, (1.3 * cover - 0.15).clip(LEAST_COVER, 1), 1)  # undoes the softening
 
-    positions, gains = (for_slices(own, stack.keys) for own in (optics.positions, old.gains))
-    blend = Blend(depth if dual.any() else depth[:1], positions, _STRICT_PITCH, observations.valid)
-    fused = optics.tone.decode(_fused(blend, lambda n: observations.codes(n, gains[n]), len(stack)))
+    positions = for_slices(optics.positions, stack.keys)
+    blend = Blend(depth if dual.any() else depth[:1], positions, STRICT_PITCH, observations.valid)
+    sharp = optics.tone.decode(fused(blend.weight, lambda index: stack.codes(index)[0], len(stack)))
     if dual.any():
-        fused[0], cover = matted(fused[0], cover, dual, optics.dark)
+        sharp[0], cover = matted(sharp[0], cover, dual, optics.dark)
 
     def matched(surface: int) -> np.ndarray:
-        radiance = fused[surface % len(fused)] + optics.dark
+        radiance = sharp[surface % len(sharp)] + optics.dark
         wanted = old.surfaces.radiance[surface] + optics.dark
         if (
             surface == 0
@@ -114,15 +117,24 @@ def enlarged(old: State, observations: Observations) -> State:
     return old.with_surfaces(radiance, depth, cover, 1)
 
 
-def _fused(blend: Blend, codes: Callable[[int], np.ndarray], count: int) -> np.ndarray:
+def fused(
+    weights: Callable[[int], np.ndarray], codes: Callable[[int], np.ndarray], count: int
+) -> np.ndarray:
+    """Means of `count` slices, (pictures, 3, rows, columns), each picture by its own weights."""
+
     def part(first: int) -> np.ndarray:
-        sums = np.zeros((len(blend.depth), 4, *blend.depth.shape[1:]), np.float32)
+        sums = None
         for index in range(first, count, 2):
-            weight = blend.weight(index)
-            if weight.any():
-                sums[:, :3] += weight[:, None] * codes(index)
-                sums[:, 3] += weight
-        return sums
+            shares = weights(index)
+            if sums is None:
+                sums = np.zeros((len(shares), 4, *shares.shape[1:]), np.float32)
+            if shares.any():
+                planes = codes(index)
+                for own, share in zip(sums, shares, strict=True):
+                    own[3] += share
+                    for total, plane in zip(own, planes, strict=False):
+                        cv2.accumulateProduct(plane, share, total)
+        return np.asarray(sums)
 
     even, odd = parallel(part, range(2))
     even += odd

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -23,6 +23,9 @@ class State:
     optics: Optics  # of the key slices
     gains: np.ndarray  # (keys, 3): factors on each frame's codes, besides those from aligning
     steps: int = 0  # taken so far, which decides the slices that the next one renders
+    residual: np.ndarray | None = None  # mean squared error of late, in each half-size pixel
+    # The squared error that the latest step started from, at half size: NaN where it did not look.
+    misfit: np.ndarray = field(default_factory=lambda: np.array(np.nan))
 
     @classmethod
     def of(
@@ -47,7 +50,7 @@ class State:
         self, radiance: np.ndarray, depth: np.ndarray, cover: np.ndarray, pitch: int
     ) -> State:
         new = State.of(radiance, depth, cover, pitch, self.optics)
-        return replace(new, gains=self.gains, steps=self.steps)
+        return replace(self, surfaces=new.surfaces, dual=new.dual, pitch=pitch)
 
     def with_optics(self, new: Optics) -> State:
         """The same codes under another response. Highlights keep their ratio to the mid-tones."""

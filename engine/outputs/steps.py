@@ -95,7 +95,7 @@ def _sample(count: int) -> list[int]:
 def _residual(state: State, observations: Observations) -> np.ndarray:
     pyramid, squares = Pyramid(state.surfaces, DRAFT, state.pitch), []
     for key in _sample(observations.count):
-        observed = observations.observed(key, state.pitch, state.gains[key])
+        observed = observations.observed(key, state.pitch, state)
         error = (view_codes(pyramid, state.optics, key) - observed.codes) * observed.valid
         squares.append(np.square(error).mean(0))
     return np.sqrt(np.mean(squares, axis=0))

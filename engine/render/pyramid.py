@@ -58,6 +58,10 @@ class Level:
             marks.ravel()[places[changes]] = 1
         return marks[:, :bands]
 
+    def leave_out(self, tiles: np.ndarray) -> None:
+        """From now on, the tiles of this mask hold nothing, and so are not drawn."""
+        self._bands[tiles] = 0
+
     def holds(self, position: np.ndarray, layers: np.ndarray) -> np.ndarray:
         """(tiles, layers): whether anything in the tile falls into the layer."""
         first, last = position[::BAND, None], position[BAND - 1 :: BAND, None]

@@ -10,6 +10,8 @@ from engine.fit.gradient import Gradient
 from engine.fit.params import Params
 from engine.fit.state import State
 
+_HASTE = 2.0  # blur spreads an outline, so a slice resists its moving less than its contrast says
+_MOST_RATE = 1.4  # Newton steps: from 2 the cover would swing to and fro
 _LARGEST_MOVE = 0.4  # of a pixel, in one step
 
 
@@ -18,7 +20,11 @@ def new_cover(state: State, gradient: Gradient, params: Params, rate: float) -> 
     if not state.dual.any():
         return state.surfaces.cover
     cover, backed = state.surfaces.cover
-    pull = gradient.cover * (rate / len(gradient.keys) ** 0.5) / objective.cover_contrast(state)
+    pull = (
+        gradient.cover
+        * (min(rate * _HASTE, _MOST_RATE) / len(gradient.keys))
+        / objective.cover_contrast(state)
+    )
     moved = cover - pull.clip(-_LARGEST_MOVE, _LARGEST_MOVE)
     around = objective.cover_around(moved)
     moved += params.cover_smoothness * (around - moved) + params.cover_opacity * (around - 0.5)

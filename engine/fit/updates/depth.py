@@ -58,6 +58,7 @@ def _freedom(state: State, observations: Observations) -> np.ndarray:
     root = np.sqrt(state.light.clip(0, 4))
     texture = smoothed(np.square(root - smoothed(root, 2.0)), 1.5) + 1e-7
     own = texture / (texture + 0.3 * smoothed(observations.mean_sensitivity, 1.0))
+    own *= observations.survey.informative
     own *= observations.witnessed**2  # where something moved, few slices are left to compare
     return own / (1 + _GLARE * state.glare / (np.minimum(state.light, 0.5) + state.optics.dark))
 

@@ -12,7 +12,6 @@ from engine.fit.observations import Observations
 from engine.fit.state import State
 from engine.model.optics import Optics
 
-_RATE = 0.7  # the surfaces move at the same time, and make up part of the same error
 _LARGEST_MOVE = np.array([0.7, 0.1, 0.1])  # in one step: grid pixels, and shares of each scale
 _LEAST_GAP = 0.02  # grid pixels of blur between neighbouring slices
 _SCALES = 0.6, 1.6
@@ -25,7 +24,8 @@ def new_focus(state: State, gradient: Gradient, observations: Observations, rate
     optics, keys, moves = state.optics, gradient.keys, []
     depth = state.at_half_size(state.surfaces.visible_depth())
     weight = objective.clarity(state) + 0.05
-    rate = rate**2 * (_RATE if len(keys) < observations.count else 1)
+    weight *= gradient.rendered
+    rate = rate
     for key, pull in zip(keys, gradient.focus, strict=True):
         curvature = observations.sensitivity[key] * weight
         offset = (depth - np.float32(optics.positions[key])).ravel()
@@ -36,8 +36,8 @@ def new_focus(state: State, gradient: Gradient, observations: Observations, rate
         moves.append(move.clip(-_LARGEST_MOVE, _LARGEST_MOVE))
     # In a long sweep each slice is seldom visited, so its neighbours move with it.
     count = len(optics.positions)
-    reach = max((count / len(keys) - 2) / 4, 0.3)
-    near = np.exp(-0.5 * ((np.arange(count)[:, None] - keys) / reach) ** 2)
+    reach = max((count / len(keys) - 2) / 4, 0.3) * optics.span / (count - 1)
+    near = np.exp(-0.5 * ((optics.positions[:, None] - optics.positions[keys]) / reach) ** 2)
     shared = near @ np.array(moves) / np.maximum(near.sum(1, keepdims=True), 1)
     scales = (optics.scales * (1 + shared[:, 1:])).clip(*_SCALES)
     scales += min(0.15, count / 250) * np.diff(np.pad(scales, [(1, 1), (0, 0)], "edge"), 2, axis=0)

@@ -16,6 +16,7 @@ from engine.runtime import parallel
 
 _BLADES = (6, 8)
 _IRIS_RADII = 14, 20  # grid pixels: the least at which a polygon shows, and the best
+_PHASES = np.arange(3) * 2 * np.pi / 3
 _IRIS_GAIN = 0.004  # share of the error that a polygon must remove
 
 
@@ -30,7 +31,7 @@ def new_iris(state: State, observations: Observations) -> Optics:
     if radii[key] < _IRIS_RADII[0]:
         return optics
     pyramid = Pyramid(state.surfaces, NORMAL, state.pitch)
-    observed = observations.observed(key, state.pitch, state.gains[key])
+    observed = observations.observed(key, state.pitch, state)
 
     def view(iris: tuple[int, float]) -> np.ndarray:
         trial = replace(optics, blades=iris[0], rotation=iris[1])
@@ -39,10 +40,12 @@ def new_iris(state: State, observations: Observations) -> Optics:
     base = view((0, 0.0))
     error, best = (observed.codes * observed.valid).ravel() - base, _IRIS_GAIN
     for blades in _BLADES:
-        # A polygon differs from the circle by a wave round the rim: take its cosine and its sine.
-        waves = np.stack(parallel(view, [(blades, 0.0), (blades, np.pi / 2 / blades)])) - base
-        cosine, sine = waves @ error
-        gain = (2 * np.hypot(cosine, sine) - np.vdot(waves, waves) / 2) / (error @ error + 1e-6)
+        # A polygon differs from the circle by a wave round the rim. Three turns give its phase.
+        waves = np.stack(parallel(view, [(blades, phase / blades) for phase in _PHASES]))
+        waves -= waves.mean(0)
+        matches = waves @ error
+        cosine, sine = (2 / 3 * own(_PHASES) @ matches for own in (np.cos, np.sin))
+        gain = (2 * np.hypot(cosine, sine) - np.vdot(waves, waves) / 3) / (error @ error + 1e-6)
         if gain > best:
             rotation = float(np.arctan2(sine, cosine) / blades)
             best, optics = gain, replace(optics, blades=blades, rotation=rotation)

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.fit.forward import view_codes
-from engine.fit.objective import LENS_STEPS
+from engine.fit.forward import view
+from engine.fit.objective import LENS_STEPS, lens_prior
 from engine.fit.observations import Observations
 from engine.fit.params import Params
 from engine.fit.state import State
@@ -20,16 +20,28 @@ from engine.runtime import parallel
 # The three bends of the response, the cat's eye, and a change in the size of all kernels.
 _TRIAL = np.array([*LENS_STEPS, 0.05])
 _LOWEST, _HIGHEST = np.array([-1.3, -1.5, -1, 0, -0.2]), np.array([0.4, 4, 4, 0.7, 0.2])
-_LARGEST_MOVE = 3  # trials
-WIDE_SPAN = 16  # grid pixels of blur, from which a quarter-size copy shows enough
+_LARGEST_MOVE = 5  # trials: two steps lead from sRGB to a usual camera
+_DAMPING = 0.005  # share of its own curvature that steadies each unknown
+_WIDE_SPAN = 16  # grid pixels of blur from the first slice to the last
 _GLARE = 30  # how strongly glare silences a pixel
 _ABSORBED = 0.8  # share of an error common to all slices that the next radiance step will remove
 
 
+def is_wide(state: State) -> bool:
+    """Whether the sweep blurs so much that a quarter-size rendering shows all broad errors."""
+    return state.optics.span > _WIDE_SPAN
+
+
 def new_lens(state: State, observations: Observations, params: Params, keys: list[int]) -> Optics:
-    """One Gauss-Newton step for a half-size state, on the key slices `keys`."""
+    """One Gauss-Newton step for a half-size state, on the key slices `keys`.
+
+    A quarter of the grid's size shows what a change of response or of size does. Only for a wide
+    sweep does it also show the error and the cat's eye: a narrow blur is drawn too small there.
+    """
     optics = state.optics
-    small = optics.span > WIDE_SPAN
+    small = replace(state, surfaces=state.surfaces.halved(), pitch=4)
+    quarter = Pyramid(small.surfaces, DRAFT, 4)
+    exact = quarter if is_wide(state) else Pyramid(state.surfaces, DRAFT, 2)
     now = np.array([*optics.bends, optics.cats_eye, 0])
     trial = np.where(now + _TRIAL > _HIGHEST, -_TRIAL, _TRIAL)
 
@@ -39,28 +51,30 @@ def new_lens(state: State, observations: Observations, params: Params, keys: lis
             optics, bends=tuple(bends), cats_eye=eye, scales=optics.scales * (1 + growth)
         )
 
-    def views(other: Optics) -> np.ndarray:
-        surfaces = state.with_optics(other).surfaces
-        pyramid = Pyramid(surfaces.halved(), DRAFT, 4) if small else Pyramid(surfaces, DRAFT, 2)
-        return np.stack([view_codes(pyramid, other, key) for key in keys])
+    def views(job: tuple[Pyramid, Optics]) -> np.ndarray:
+        pyramid, other = job
+        if other.bends != optics.bends:
+            pyramid = Pyramid(small.with_optics(other).surfaces, DRAFT, 4)
+        lights = [view(pyramid, other, key).clip(0, 1) for key in keys]
+        return np.stack([other.tone.encode(v if pyramid.pitch == 4 else halved(v)) for v in lights])
 
-    base, *others = parallel(views, [optics, *(optics_at(now + own) for own in np.diag(trial))])
-    frames = [observations.observed(key, 2, state.gains[key]) for key in keys]
+    *bent, eyed, grown = (optics_at(now + own) for own in np.diag(trial))
+    # The first views of each pyramid make its levels, which the later ones then share.
+    first = parallel(views, [(own, optics) for own in dict.fromkeys([exact, quarter])])
+    drawn, base = first[0], first[-1]
+    eye, *others = parallel(views, [(exact, eyed), *((quarter, own) for own in (*bent, grown))])
+    frames = [observations.observed(key, 4, state) for key in keys]
     codes, valid = np.stack([f.codes for f in frames]), np.stack([f.valid[None] for f in frames])
     # A highlight whose radiance is still too low must not be mistaken for a shoulder or a shape.
-    clarity = 1 / (1 + _GLARE * state.glare)
-    if small:
-        light = halved(optics.tone.decode(codes))
-        codes = np.stack([optics.tone.encode(planes) for planes in light])
-        valid, clarity = halved(valid) == 1, halved(clarity)
-    changes = [codes - base, *(own - base for own in others)]
-    rows = np.stack(parallel(lambda change: _unexplained(change, base, valid * clarity), changes))
+    weight = valid * halved(1 / (1 + _GLARE * state.glare))
+    changes = [codes - drawn, *(own - base for own in others[:3]), eye - drawn, others[3] - base]
+    rows = np.stack([_unexplained(change, base, weight) for change in changes])
     products = (rows @ rows.T).astype(float)
     normal, error = products[1:, 1:], products[0, 0]
-    prior = params.plain_lens * error * np.array([1, 1, 1, 1, 0])  # toward sRGB and a round pupil
-    normal = normal + np.diag(0.02 * np.diag(normal) + 1e-4 * error + prior + 1e-6)
+    prior = error * np.pad(lens_prior(params) * np.outer(*[np.sign(trial[:4])] * 2), (0, 1))
+    normal = normal + prior + np.diag(_DAMPING * np.diag(normal) + 1e-4 * error + 1e-6)
     bounds = np.sort([(_LOWEST - now) / trial, (_HIGHEST - now) / trial], axis=0)
-    pull = products[0, 1:] - prior * now / trial
+    pull = products[0, 1:] - prior @ (now / trial)
     return optics_at(
         now + trial * _solve_within(normal, pull, bounds.clip(-_LARGEST_MOVE, _LARGEST_MOVE))
     )
