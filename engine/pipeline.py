@@ -21,6 +21,7 @@ from engine.fit.params import Params
 from engine.fit.schedule import refined, schedule, solution
 from engine.fit.start import first_state
 from engine.fit.state import State
+from engine.fit.verdict import warn
 from engine.inputs.burst import gather, sweep_of
 from engine.inputs.portraits import read_portrait
 from engine.model.frames import Burst, Notify
@@ -90,7 +91,7 @@ def convert(
     if draft:
         draft(drafted(registration, scale, burst, lambda share: poll()))
     stack = Stack(registration, scale)
-    solved = _solved(stack, measure, quick, stages, log, StepPictures(stack, steps))
+    solved = _solved(stack, measure, quick, stages, notify, log, StepPictures(stack, steps))
     stack.release(copies=True)
     kind = np.uint16 if burst.deep and lossless else np.uint8
     full = full_picture(stack, solved, kind, stages.stage("fuse"))
@@ -107,6 +108,7 @@ def _solved(
     measure: Measure,
     quick: bool,
     stages: Progress,
+    notify: Notify,
     log: Notify | None,
     pictures: StepPictures,
 ) -> Solution:
@@ -126,6 +128,8 @@ def _solved(
     state = first_state(first, observations)
     state = refined(state, observations, params, [] if quick else schedule(state), tick, watch)
     pictures.fitted(state, observations)
+    if not quick:
+        warn(state, observations, notify)
     return solution(state, observations)
 
 
