@@ -39,6 +39,8 @@ def kernel_sizes(
         radius[label] = np.interp(best, np.arange(len(RADII)), RADII)
         fit = 1 - errors.min(0) / errors.max(0)
         weight[label] = fit**2 * np.sqrt(trust[labels == label].sum()) * (best < len(RADII) - 1.5)
+    # What its own slice shows blurred is not a surface, but the rim of a highlight or of a glow.
+    weight /= 1 + radius.diagonal()[:, None] ** 2
     weight[[0, -1]] *= 0.1  # what is sharpest in an end slice may lie well beyond it
     return PITCH * radius, weight
 

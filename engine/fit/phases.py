@@ -59,6 +59,7 @@ def polish(state: State, observations: Observations, params: Params) -> Iterator
     the first round, only the tiles with a high residual are worked on.
     """
     probe, share = spread_over(observations.positions, _PROBE), 1.0
+    least_fall = params.least_fall * state.dual.size * state.pitch**2 / 1e6
     yield (state := step(state, observations, params, probe))
     for number in range(params.most_rounds):
         before, rate = state.misfit, 1 / (1 + _SLOWING * number)
@@ -68,7 +69,7 @@ def polish(state: State, observations: Observations, params: Params) -> Iterator
         yield (state := step(state, observations, params, keys, rate, share=share))
         share = params.attention
         yield (state := step(state, observations, params, probe, _PROBE_RATE * rate, share=share))
-        if _fall(before, state.misfit) < params.least_fall:
+        if _fall(before, state.misfit) < least_fall:
             return
 
 

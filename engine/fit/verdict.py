@@ -23,7 +23,7 @@ _SAMPLE = 4  # key slices
 
 def warn(state: State, observations: Observations, notify: Notify) -> None:
     """At most one sentence. Gaps come first, because they also make a fit bad."""
-    if (share := share_in_gaps(state, observations)) > _MUCH_SOFT:
+    if (share := share_in_gaps(state)) > _MUCH_SOFT:
         notify(
             f"the sweep leaves gaps, and {share:.0%} of the picture is sharp in no frame: "
             "take more frames, in smaller steps of focus"
@@ -35,12 +35,12 @@ def warn(state: State, observations: Observations, notify: Notify) -> None:
         )
 
 
-def share_in_gaps(state: State, observations: Observations) -> float:
-    """Of the picture: what has detail, and lies between two slices but far from both."""
+def share_in_gaps(state: State) -> float:
+    """Of the picture: what lies between two slices but far from both."""
     depth, positions = state.at_half_size(state.surfaces.visible_depth()), state.optics.positions
     after = np.searchsorted(positions, depth).clip(1, len(positions) - 1)
     blur = np.minimum(depth - positions[after - 1], positions[after] - depth)
-    return float(np.mean((blur > _SOFT) * observations.survey.informative))
+    return float(np.mean(blur > _SOFT))
 
 
 def share_fitted_badly(state: State, observations: Observations) -> float:

@@ -39,8 +39,7 @@ def new_lens(state: State, observations: Observations, params: Params, keys: lis
     sweep does it also show the error and the cat's eye: a narrow blur is drawn too small there.
     """
     optics = state.optics
-    small = replace(state, surfaces=state.surfaces.halved(), pitch=4)
-    quarter = Pyramid(small.surfaces, DRAFT, 4)
+    quarter = Pyramid(state.surfaces.halved(), DRAFT, 4)
     exact = quarter if is_wide(state) else Pyramid(state.surfaces, DRAFT, 2)
     now = np.array([*optics.bends, optics.cats_eye, 0])
     trial = np.where(now + _TRIAL > _HIGHEST, -_TRIAL, _TRIAL)
@@ -51,23 +50,30 @@ def new_lens(state: State, observations: Observations, params: Params, keys: lis
             optics, bends=tuple(bends), cats_eye=eye, scales=optics.scales * (1 + growth)
         )
 
+    def frames(under: State) -> np.ndarray:
+        return np.stack([observations.observed(key, 4, under).codes for key in keys])
+
     def views(job: tuple[Pyramid, Optics]) -> np.ndarray:
         pyramid, other = job
-        if other.bends != optics.bends:
-            pyramid = Pyramid(small.with_optics(other).surfaces, DRAFT, 4)
         lights = [view(pyramid, other, key).clip(0, 1) for key in keys]
         return np.stack([other.tone.encode(v if pyramid.pitch == 4 else halved(v)) for v in lights])
+
+    def bent_views(other: Optics) -> np.ndarray:
+        """Shrinking mixes light, so another response changes the small frames too."""
+        recoded = state.with_optics(other)
+        own = views((Pyramid(recoded.surfaces.halved(), DRAFT, 4), other))
+        return own - (frames(recoded) - codes)
 
     *bent, eyed, grown = (optics_at(now + own) for own in np.diag(trial))
     # The first views of each pyramid make its levels, which the later ones then share.
     first = parallel(views, [(own, optics) for own in dict.fromkeys([exact, quarter])])
-    drawn, base = first[0], first[-1]
-    eye, *others = parallel(views, [(exact, eyed), *((quarter, own) for own in (*bent, grown))])
-    frames = [observations.observed(key, 4, state) for key in keys]
-    codes, valid = np.stack([f.codes for f in frames]), np.stack([f.valid[None] for f in frames])
+    drawn, base, codes = first[0], first[-1], frames(state)
+    eye, larger = parallel(views, [(exact, eyed), (quarter, grown)])
+    bends = [own - base for own in parallel(bent_views, bent)]
+    valid = halved(observations.survey.valid[keys])[:, None] == 1
     # A highlight whose radiance is still too low must not be mistaken for a shoulder or a shape.
     weight = valid * halved(1 / (1 + _GLARE * state.glare))
-    changes = [codes - drawn, *(own - base for own in others[:3]), eye - drawn, others[3] - base]
+    changes = [codes - drawn, *bends, eye - drawn, larger - base]
     rows = np.stack([_unexplained(change, base, weight) for change in changes])
     products = (rows @ rows.T).astype(float)
     normal, error = products[1:, 1:], products[0, 0]
