@@ -8,7 +8,7 @@ from dataclasses import replace
 from engine.fit import phases, start
 from engine.fit.observations import Observations
 from engine.fit.params import Params
-from engine.fit.phases import PAIR, Descent, Phase
+from engine.fit.phases import FOUR, PAIR, Descent, Phase
 from engine.fit.state import State
 from engine.model.progress import Tick
 from engine.model.solution import Solution, for_slices
@@ -26,6 +26,7 @@ def schedule(state: State) -> list[Phase]:
         Phase("shape", Descent((PAIR, PAIR)), 4),
         Phase("every slice", Descent((_MOST_SLICES,), ("focus", "exposure"), coarse=True), 6),
         Phase("polish", phases.polish, 18),
+        Phase("settle", Descent((FOUR,)), 4),
         Phase("iris", phases.iris),
         Phase("enlarge", phases.enlarge, 3),
         Phase("detail", phases.detail, 18),
