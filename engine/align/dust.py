@@ -61,19 +61,20 @@ def find_dust(proxies: Sequence[Proxy], motions: Sequence[Motion]) -> Dust | Non
         return any(shadow.paired > PROOF * shadow.error for shadow in found)
 
     def search(suspects: np.ndarray, is_dust: Callable[[Shadow, bool], bool]) -> None:
-        def known(centre: np.ndarray, width: np.ndarray) -> bool:
-            return any(np.linalg.norm((centre - s.centre) / (s.width + width)) < 1.2 for s in found)
-
         cleared = 0
         for centre, width in suspects[:MOST_SUSPECTS]:
             if cleared >= PATIENCE[dusty()]:
                 break
-            if known(centre, width):
+            if _among(found, centre, width):
                 continue
             drifts = np.stack([motion(centre[None, None])[0, 0] - centre for motion in motions])
             drifting = np.ptp(drifts * proxies[0].size, axis=0).max() > LEAST_DRIFT
             shadow, cleared = measure_shadow(proxies, centre, width, drifts), cleared + 1
-            if shadow and is_dust(shadow, drifting) and not known(shadow.centre, shadow.width):
+            if (
+                shadow
+                and is_dust(shadow, drifting)
+                and not _among(found, shadow.centre, shadow.width)
+            ):
                 found.append(shadow)
                 cleared = 0
 
@@ -93,6 +94,29 @@ def find_dust(proxies: Sequence[Proxy], motions: Sequence[Motion]) -> Dust | Non
     usual = np.median([shadow.width for shadow in found], axis=0)
     search(_lasting_spots(proxies, usual), is_alike)
     return Dust(tuple(found))
+
+
+def steady_spots(proxies: Sequence[Proxy]) -> Dust | None:
+    """Round spots that neither move nor blur: perhaps dust, which has held the frames still."""
+    proxies = [proxies[index] for index in on_the_sensor(proxies, FRAMES)]
+    if not proxies or min(proxies[0].size) < 64:
+        return None
+    found: list[Shadow] = []
+    cleared, unmoved = 0, np.zeros((len(proxies), 2))
+    suspects = _lasting_spots(proxies, np.divide(1.5 * WIDTH, proxies[0].size))
+    for centre, width in suspects[:MOST_SUSPECTS]:
+        if cleared >= PATIENCE[0] + len(found):
+            break
+        shadow = measure_shadow(proxies, centre, width, unmoved)
+        if shadow and shadow.steady and not _among(found, shadow.centre, shadow.width):
+            found.append(shadow)
+        else:
+            cleared += 1
+    return Dust(tuple(found)) if len(found) > 2 else None
+
+
+def _among(found: Sequence[Shadow], centre: np.ndarray, width: np.ndarray) -> bool:
+    return any(np.linalg.norm((centre - s.centre) / (s.width + width)) < 1.2 for s in found)
 
 
 def _smeared_spots(proxies: Sequence[Proxy], motions: Sequence[Motion]) -> np.ndarray:

@@ -79,7 +79,11 @@ def find_hot_pixels(
     lasting = (contrast > 0.3 * peak[:, None]) | (own[..., middle] >= CLIPPED)
     places = (points + 0.5) / size
     carried = np.stack([motions[index](places[None])[0] for index in chosen]) * size
+    # Frames that lie alike are one witness, and few witnesses can agree by chance.
+    alike = np.abs(carried[:, None] - carried).max(axis=3) < DRIFT / 2
+    witnesses = np.sum(1 / alike.sum(axis=0), axis=0)
     drifts = np.ptp(carried, axis=0).max(axis=1) > DRIFT
+    drifts &= peak > FAINTEST * ((FRAMES - 1) / witnesses) ** 2
     steady = contrast.min(axis=1) > STEADY * contrast.max(axis=1)
     steady |= own[..., middle].min(axis=1) > 255 - 2 * FAINTEST  # full, whatever the light
     steady &= (own[..., middle] > own[..., _DISTANCE == 2].max(axis=2)).all(axis=1)

@@ -13,7 +13,7 @@ from engine.align.coarse import coarse_motion
 from engine.align.copies import Copy, kept_scale
 from engine.align.direction import first_is_near
 from engine.align.links import refine
-from engine.align.motion import Motion, rebased
+from engine.align.motion import Motion, chain, rebased
 from engine.align.ordering import in_sweep_order, runs_as_given
 from engine.align.proxy import Proxy, proxy_of, work_size
 from engine.align.screening import Link, screen
@@ -68,11 +68,18 @@ def register(
     given = screen(loaded, link, note)
     proxies, rough, profiles = in_sweep_order(given, link, order != "auto", note)
     as_given, keys = runs_as_given(proxies), sweep.key_frames(profiles)
+
+    def realign(frames: Sequence[Proxy]) -> list[Motion]:
+        links = [link(*pair) or Motion() for pair in itertools.pairwise(frames)]
+        return refine(frames, chain(links, len(frames) // 2), keys, advance)
+
     motions = refine(proxies, rough, keys, advance)
     mended = repairs.without_bands(proxies, motions, note, advance)
-    mended = repairs.without_marks(mended, motions, profiles, note, advance)
     if mended != proxies:  # what lay on the sensor has pulled at the motions
-        motions = refine(mended, motions, keys, advance)
+        motions = realign(mended)
+    blur = sweep.blur_radius(profiles)
+    mended, motions = repairs.without_marks(mended, motions, rough, blur, realign, note, advance)
+    if mended != proxies:
         profiles = sweep.profiles(mended, motions)
     check_focus(mended, motions, profiles, note)
     proxies, gains = repairs.evenly_lit(mended, motions, note, advance)

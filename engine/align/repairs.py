@@ -7,21 +7,22 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.align import exposure, sweep
+from engine.align import exposure
 from engine.align.bands import find_bands
 from engine.align.borders import borders, read_sides
 from engine.align.copies import Repair
-from engine.align.dust import find_dust
+from engine.align.dust import find_dust, steady_spots
 from engine.align.flash import relighting
 from engine.align.hot_pixels import find_hot_pixels
-from engine.align.motion import Motion
+from engine.align.motion import Motion, lattice
 from engine.align.proxy import Proxy
 from engine.inputs.source import some_of
-from engine.model.frames import Notify
+from engine.model.frames import Notify, Size
 from engine.runtime import parallel
 
 MISFIRE = 0.08  # log gain on codes, a quarter of a stop, from which one gain will not do
 UNEVEN = 0.18  # the same from which a frame is named, even if the whole burst flickers
+FEW_MARKS = 2  # on the sensor: they do not sway the motions
 
 Advance = Callable[[], None]  # called for each frame that is worked on
 
@@ -72,21 +73,45 @@ def without_bands(
 def without_marks(
     proxies: Sequence[Proxy],
     motions: Sequence[Motion],
-    profiles: np.ndarray,
+    rough: Sequence[Motion],
+    blur: float,
+    realign: Callable[[Sequence[Proxy]], list[Motion]],
     notify: Notify,
     advance: Advance,
-) -> list[Proxy]:
-    """Without what lies on the sensor: hot pixels, and then dust."""
-    removed = []
-    if hot := find_hot_pixels(proxies, motions, sweep.blur_radius(profiles)):
+) -> tuple[list[Proxy], list[Motion]]:
+    """Without what lies on the sensor, hot pixels and then dust, and with the motions after that.
+
+    `blur` is the sweep's, in pixels of the proxies. `realign` measures motions afresh.
+    """
+    removed, marks = [], 0
+    if hot := find_hot_pixels(proxies, motions, blur):
+        marks += len(hot.radii)
         removed.append(_counted(len(hot.radii), "hot or dead pixel"))
         proxies = _repaired(proxies, [hot.remove] * len(proxies), advance)
-    if dust := find_dust(proxies, motions):
+    dust = find_dust(proxies, motions)
+    # On a blank backdrop it may be the dust that was aligned. Then it shows only without it.
+    if (
+        not dust
+        and _held_still(motions, rough, proxies[0].size)
+        and (spots := steady_spots(proxies))
+    ):
+        dust = find_dust(proxies, realign([proxy.retouched(spots.remove) for proxy in proxies]))
+    if dust:
+        marks += len(dust.shadows)
         removed.append(f"{_counted(len(dust.shadows), 'spot')} of sensor dust")
         proxies = _repaired(proxies, [dust.remove] * len(proxies), advance)
     if removed:
         notify(f"removed {' and '.join(removed)}")
-    return list(proxies)
+    return list(proxies), realign(proxies) if marks > FEW_MARKS else list(motions)
+
+
+def _held_still(motions: Sequence[Motion], rough: Sequence[Motion], size: Size) -> bool:
+    """Whether the frames were found to move little, or far less than their thumbnails do."""
+    exact, seen = (
+        np.ptp([Motion(motion.matrix)(lattice(2, 2)) for motion in found], axis=0) * size
+        for found in (motions, rough)
+    )
+    return bool(exact.max() < max(1.5, 0.5 * seen.min()))
 
 
 def evenly_lit(

@@ -140,6 +140,23 @@ def test_the_shadows_of_dust_are_divided_out(run, drifting, width, depth):
         assert np.abs(loaded(view) - clean).max() < 0.5 * depth * 125
 
 
+def test_dust_on_a_blank_backdrop_is_not_aligned_in_place_of_the_subject(run, texture):
+    cover = cv2.circle(np.zeros((240, 320), np.float32), (160, 120), 45, 1, -1)
+    depth = np.linspace(9, -3, 240, dtype=np.float32)[:, None].repeat(320, axis=1).clip(0, 6)
+    scene = [
+        Layer(np.full((240, 320, 3), 0.5, np.float32), depth=6),
+        Layer(texture(0), cover, depth),
+    ]
+    burst = simulate_burst(scene, slices=7, blur=1.5, breathing=0.05, shake=3)
+    rows, columns = np.indices((240, 320, 1))[:2]
+    squares = (columns % 53 - 26) ** 2 + (rows % 60 - 30) ** 2
+    shade = 1 - 0.3 * np.exp(-squares / 12) * (np.hypot(columns - 160, rows - 120) > 70)
+    outcome = run([np.rint(p * shade).astype(np.uint8) for p in burst.frames], order="near-first")
+    assert "sensor dust" in outcome.notes[0]
+    on_subject = np.linalg.norm(outcome.places()[3] - (160, 120), axis=-1) < 40
+    assert outcome.errors(burst.warps)[:, on_subject].max() < 0.3
+
+
 @pytest.mark.parametrize("jpeg", [False, True])
 def test_black_borders_are_missing_data(run, tripod, jpeg):
     frames = []
