@@ -101,6 +101,9 @@ def steady_spots(proxies: Sequence[Proxy]) -> Dust | None:
     proxies = [proxies[index] for index in on_the_sensor(proxies, FRAMES)]
     if not proxies or min(proxies[0].size) < 64:
         return None
+    ends = (np.abs(_spots(LOGS[grey(proxies[end].pixels)], 1.5 * WIDTH)) for end in (0, -1))
+    if np.median(np.maximum(*ends)[::3, ::3]) > NOISE:
+        return None  # a scene with so much texture outvotes any dust
     found: list[Shadow] = []
     cleared, unmoved = 0, np.zeros((len(proxies), 2))
     suspects = _lasting_spots(proxies, np.divide(1.5 * WIDTH, proxies[0].size))
