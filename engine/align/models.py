@@ -14,7 +14,7 @@ from engine.model.frames import Size
 
 SIMILARITY, AFFINE, CURVED = 4, 6, 9  # number of parameters
 OUTLIER = 4.0  # squared error, in units of the typical one, at which a patch's weight is halved
-FLOW_SCALES = (5.0, 2.0, 1.0, 0.7)  # sigma in patches: each corrects the one before where it can
+FLOW_SCALES = (5.0, 1.7, 0.9, 0.7)  # sigma in patches: each corrects the one before where it can
 FLOW_DOUBT = 0.25  # pixels: the error at which a neighbourhood's evidence is half believed
 MEASURABLE = 0.001  # standard error of scale, beyond which a spreading glow may pass for a zoom
 LEAST_COST = 0.1  # of a perfect fit, so that no ratio of two tiny misfits decides between models
