@@ -59,7 +59,8 @@ def depth_map(found: Evidence, positions: np.ndarray, rough: np.ndarray) -> np.n
         rises = steps(depth[None] / gap) * (1.2 + edges / 17)
         total, weight = smoothed_along(sums, np.square(rises) + np.square(edges / 100), sigma)
         depth = total / weight
-    return depth
+    # That makes stairs of a steep slope, and a step too small for an outline shows as a seam.
+    return smoothed_along(depth[None], (steps(depth[None]) / (0.4 * gap)) ** 6, 3)[0]
 
 
 def _peaks(
