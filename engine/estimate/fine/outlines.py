@@ -14,7 +14,15 @@ from engine.estimate.fine.closeup import ZOOM, CloseUp
 from engine.estimate.fine.mixture import GLOW_ERROR, Pair, Veil
 from engine.estimate.fine.sides import Sides, least_gap, nearest_keys, two_sides
 from engine.imaging.discs import Defocus
-from engine.imaging.planes import halved, picked, resized, smoothed, spread_means, window
+from engine.imaging.planes import (
+    halved,
+    picked,
+    resized,
+    smoothed,
+    spread_means,
+    squared_slope,
+    window,
+)
 from engine.imaging.subpixels import Subpixels
 from engine.model.outlines import Mixture, Outlines, distance, unveiled
 from engine.model.surfaces import Surfaces
@@ -22,6 +30,7 @@ from engine.model.surfaces import Surfaces
 _INWARD = 4  # grid pixels by which the first outline may be too wide
 _TURNS = 5
 _HIDDEN = 7  # times the gap: how far behind an outline a wide aperture sees
+_STEEP = 0.02  # grid pixels of blur for each: a steeper surface lets what it hides leak through
 _MOST_HIDDEN = 16  # grid pixels
 _LEAST_COVER = 0.04  # nearer than this to 0 or 1, cover is mostly noise
 
@@ -133,7 +142,8 @@ def _surfaces(
 ) -> tuple[Surfaces, np.ndarray]:
     """What no slice saw of the far surface is continued from the near slice, which has no glow."""
     zone, sides, behind = pair.zone, pair.sides, outlines.mixture.behind
-    hidden = sides.in_front & ~zone
+    slope = smoothed(squared_slope(depth) * (sides.distance > 2), 1.5)
+    hidden = sides.in_front & ~zone & (slope < _STEEP**2)
     hidden &= sides.distance < np.minimum(_HIDDEN * sides.gap, _MOST_HIDDEN)
     dual = hidden | zone & (cover > 0)
     bare = cv2.erode((pair.open | zone & (cover < 0.1)).view(np.uint8), window(1))
