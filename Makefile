@@ -15,7 +15,7 @@ export ORT_DISABLE_TELEMETRY := 1
 export STACK FILE OUT
 
 .PHONY: help demo app test lint test-install test-lowest test-wheels test-phone test-arm64 fuzz bench
-.PHONY: viewer graphs conformance app-picture apk
+.PHONY: viewer graphs conformance method-pictures app-picture apk
 
 help:
 	@sed -n 's/^\([a-z0-9-]*\):.*## /\1|/p' Makefile | awk -F'|' '{printf "make %-14s%s\n", $$1, $$2}'
@@ -65,6 +65,9 @@ graphs: $(VENV)/.has-dev ## rebuild the .onnx files from their Python source
 
 conformance: $(VENV)/.has-dev ## rewrite spec/conformance
 	$(BIN)/python -m spec.generator
+
+method-pictures: $(VENV)/.has-base ## redraw the pictures of docs/method.md
+	$(BIN)/python -m tools.method_pictures docs/images/steps
 
 app-picture: $(VENV)/.has-dev ## redraw the README's picture of the app
 	$(BIN)/python -m tests.mobile_app.portrait docs/images/app.jpg

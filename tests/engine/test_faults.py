@@ -36,9 +36,9 @@ def psnr(picture, truth):
     return 10 * np.log10(255**2 / np.mean(difference(picture, truth) ** 2))
 
 
-# A subject that is clipped all over shows no texture to place it by, and keeps a faint narrow rim.
-@pytest.mark.parametrize(("brightness", "rim"), [(0.55, 4), (1.0, 4), (2.0, 15)])
-def test_no_glow_round_a_bright_subject_before_a_background_that_is_never_sharp(brightness, rim):
+# A subject that is clipped all over hides how bright it is, so its glow is only known roughly.
+@pytest.mark.parametrize(("brightness", "most"), [(0.55, 4), (1.0, 4), (2.0, 6)])
+def test_no_glow_round_a_bright_subject_before_a_background_that_is_never_sharp(brightness, most):
     shape = (280, 320)
     night = Layer(texture(1, (0.01, 0.01, 0.015), shape), depth=12)
     subject = Layer(
@@ -51,8 +51,7 @@ def test_no_glow_round_a_bright_subject_before_a_background_that_is_never_sharp(
         error[(distance >= start) & (distance < start + 3)].mean() for start in range(3, 60, 3)
     ]
     assert difference(burst.frames[-1], burst.all_in_focus)[abs(distance - 10) < 2].mean() > 60
-    assert abs(rings[0]) < rim
-    assert max(map(abs, rings[1:])) < 6
+    assert max(map(abs, rings)) < most
 
 
 def test_glints_stay_small_and_become_clean_discs():
