@@ -3,21 +3,33 @@
 import { createHash } from "node:crypto";
 import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
-import { buildSync } from "esbuild";
+import { build } from "esbuild";
 
 process.chdir(fileURLToPath(new URL(".", import.meta.url)));
 const OUTPUT = "../engine/outputs/page";
 const read = (path) => readFileSync(path, "utf8");
 const sha256 = (text, encoding) => createHash("sha256").update(text).digest(encoding);
 
-function bundle(entry) {
-  const { outputFiles } = buildSync({
+/** Brings each shader in as text on one line, which they allow since none has a directive. */
+const shaders = {
+  name: "shaders",
+  setup: (builder) =>
+    builder.onLoad({ filter: /\.(glsl|vert|frag)$/ }, ({ path }) => ({
+      contents: read(path)
+        .replace(/\/\/.*/g, "")
+        .replace(/\s+/g, " "),
+      loader: "text",
+    })),
+};
+
+async function bundle(entry) {
+  const { outputFiles } = await build({
     entryPoints: [entry],
     bundle: true,
     minify: true,
     lineLimit: 200,
     target: ["safari16.4", "chrome111", "firefox121"],
-    loader: { ".glsl": "text", ".vert": "text", ".frag": "text" },
+    plugins: [shaders],
     legalComments: "none", // the whole notice goes in below
     write: false,
   });
@@ -41,8 +53,8 @@ function sourcesDigest() {
 
 const licence = read("node_modules/@noble/hashes/LICENSE");
 const notice = `/*! The focalfmt viewer. Its SHA-256 is from @noble/hashes:\n\n${licence}*/\n`;
-const script = notice + bundle("src/page/main.ts");
-const style = bundle("src/page/page.css");
+const script = notice + (await bundle("src/page/main.ts"));
+const style = await bundle("src/page/page.css");
 const parts = {
   script,
   style,
@@ -52,7 +64,7 @@ const parts = {
 };
 const built = {
   "viewer.html": read("src/page/page.html").replace(/\[\[([a-z-]+)]]/g, (_, name) => parts[name]),
-  "focalfmt.js": notice + bundle("src/library.ts"),
+  "focalfmt.js": notice + (await bundle("src/library.ts")),
 };
 
 for (const [name, text] of Object.entries(built)) {

@@ -11,6 +11,7 @@ from selenium.webdriver import Keys
 import engine
 import focalfmt
 from engine.outputs.page import write_viewer
+from focalfmt import reference
 from tests.tools.planes import HEIGHT, PROFILE, WIDTH, exif_block, sharp_halves, two_planes
 from tests.viewer.browsers import eventually
 from tests.viewer.library import CONFORMANCE, pixels_of, psnr
@@ -195,10 +196,10 @@ def test_it_takes_a_new_canvas_if_a_lost_context_stays_lost(page):
 def test_it_says_what_it_is_for_and_opens_a_chosen_file_at_its_stored_view(viewer):
     assert ".fstk" in viewer.read("#welcome", "innerText")
     viewer.browser.choose("#chooser", COMPLETE)
-    refocuser = engine.Refocuser(scene := focalfmt.read(COMPLETE))
+    scene = focalfmt.read(COMPLETE)
     assert scene.view.iris and scene.view.tilt
     shown = viewer.canvas()
-    assert psnr(shown, refocuser.render_view(scene.view)) >= 45
+    assert psnr(shown, reference.render(scene, **vars(scene.view))) >= 45
 
     viewer.browser.choose("#chooser", CONFORMANCE / "invalid/checksum--dataset.fstk")
     assert "checksum:" in eventually(lambda: viewer.read("#notice", "textContent"))

@@ -29,20 +29,21 @@ def test_it_reads_what_each_writer_makes(library):
 
 
 def test_a_mutated_file_is_refused_by_a_rule_or_read_as_python_reads_it(library, tmp_path):
-    """Python may refuse more, since it also asks an HDF5 library and has another JPEG decoder."""
+    """They may differ on rare damage that changes no value, and on what a JPEG decoder forgives."""
     rng, originals = np.random.default_rng(0), fuzz.originals()
     picks = [originals[pick] for pick in rng.integers(len(originals), size=MUTATIONS)]
     signed = [fuzz.signed_again(rng, scene) for scene, _ in picks[: MUTATIONS // 3]]
     contents = signed + [fuzz.damaged(rng, content) for _, content in picks[len(signed) :]]
     errors = library.refusals(contents)
+    disputed = []
     for case, (content, error) in enumerate(zip(contents, errors, strict=True)):
         (path := tmp_path / "mutated.fstk").write_bytes(content)
         rules = {violation.rule for violation in focalfmt.validate(path)}
-        if error:
-            assert error["name"] == "FormatError", (case, error)
-            assert rules or error["rule"] == "jpeg", (case, error)
-        else:
-            assert rules <= {"jpeg", "structure"}, (case, rules)
+        assert not error or error["name"] == "FormatError", (case, error)
+        if bool(error) != bool(rules):
+            disputed += rules or [error["rule"]]
+    assert set(disputed) <= {"jpeg", "structure"}
+    assert len(disputed) <= MUTATIONS / 20, disputed
     assert MUTATIONS / 4 < sum(map(bool, errors)) < MUTATIONS
 
 

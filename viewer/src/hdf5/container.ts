@@ -27,9 +27,10 @@ export class Container {
     checkSignature(bytes);
     must(bytes.length >= SUPERBLOCK, "complete", "/", "is cut short");
     const block = new Cursor(bytes).skip(SIGNATURE.length);
-    const [version, , , , , addressSize, lengthSize] = block.uints(8, 1);
+    const versions = block.uints(5, 1); // its own, and those of its parts
+    const [addressSize, lengthSize] = block.uints(3, 1);
     const [base, , end, driver, , root] = block.skip(8).uints(6, 8);
-    const isOldest = !version && addressSize === 8 && lengthSize === 8;
+    const isOldest = !versions.some(Boolean) && addressSize === 8 && lengthSize === 8;
     must(isOldest && !base && driver === UNDEFINED, "superblock", "/", "has another HDF5 layout");
     must(end <= LARGEST_FILE, "file-size", "/", "is larger than 2 GiB");
     must(end <= bytes.length, "complete", "/", "is cut short");

@@ -36,7 +36,7 @@ export function dataset(space: Space, header: Header, name: string): Dataset {
   wellFormed((header.one(Kind.fillValue)?.uint(1) ?? 2) === 2, "fill value");
   const type = datatype(typeBody);
   const { shape, isFixed } = dataspace(shapeBody);
-  const applied = filters(header.one(Kind.filters), name, type.size);
+  const applied = filters(header.one(Kind.filters), name, type);
   const declared = { name, type, shape, isPlain: isFixed && storage !== Layout.compact };
   if (storage === Layout.chunked)
     return { ...declared, ...chunked(space, layout, declared, applied) };
@@ -45,7 +45,6 @@ export function dataset(space: Space, header: Header, name: string): Dataset {
   const address = storage === Layout.contiguous ? layout.uint(8) : UNDEFINED;
   if (address === UNDEFINED) return { ...declared, chunks: [] };
   const { bytes } = space.claim(address, layout.uint(8));
-  wellFormed(bytes.length === product(shape) * type.size, "contiguous dataset");
   return { ...declared, chunks: [{ origin: shape.map(() => 0), bytes, filters: [] }] };
 }
 

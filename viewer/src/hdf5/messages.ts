@@ -20,6 +20,9 @@ export const Filter = { gzip: 1, shuffle: 2, fletcher32: 3 } as const;
 
 const FILTER_ORDER: number[] = [Filter.shuffle, Filter.gzip, Filter.fletcher32];
 const SHARED = 2; // a message's flag
+const VERSION_1 = 0x10; // in the byte that also holds a datatype's class
+const SIGNED = 8; // an integer's only flag, if it is little-endian and has no padding
+const IMPLIED_ONE = 0x20; // the same for a float, whose mantissa starts with an unstored 1
 const MOST_AXES = 32; // HDF5's own limit
 // For each size: the sign's bit, the exponent's bit and size, the mantissa's size, and the bias.
 const IEEE: Record<number, string> = { 4: "31,23,8,23,127", 8: "63,52,11,52,1023" };
@@ -66,12 +69,12 @@ export interface Datatype {
 }
 
 export function datatype(body: Cursor): Datatype {
-  const [kind, bits, size] = [body.uint(1) & 15, body.uint(3), body.uint(4)];
-  const isPlain = () => !(bits & 1) && body.uint(2) === 0 && body.uint(2) === 8 * size;
+  const [kind, bits, size] = [body.uint(1) - VERSION_1, body.uint(3), body.uint(4)];
+  const isPlain = () => body.uint(2) === 0 && body.uint(2) === 8 * size;
   let name = "other";
-  if (kind === 0 && [1, 2, 4, 8].includes(size) && isPlain()) {
-    name = `${bits & 8 ? "int" : "uint"}${8 * size}`;
-  } else if (kind === 1 && (bits & 0x70) === 0x20 && isPlain()) {
+  if (kind === 0 && !(bits & ~SIGNED) && [1, 2, 4, 8].includes(size) && isPlain()) {
+    name = `${bits & SIGNED ? "int" : "uint"}${8 * size}`;
+  } else if (kind === 1 && (bits & 0xff) === IMPLIED_ONE && isPlain()) {
     const [exponent, exponentSize, mantissa, mantissaSize] = body.uints(4, 1);
     const fields = [bits >> 8, exponent, exponentSize, mantissaSize, body.uint(4)];
     if (mantissa === 0 && fields.join() === IEEE[size]) name = `float${8 * size}`;
@@ -88,7 +91,7 @@ export function dataspace(body: Cursor): { shape: number[]; isFixed: boolean } {
 }
 
 /** The filters' numbers, in the order in which the writer applied them. */
-export function filters(body: Cursor | undefined, member: string, elementSize: number): number[] {
+export function filters(body: Cursor | undefined, member: string, type: Datatype): number[] {
   if (!body) return [];
   const [version, count] = body.uints(2, 1);
   wellFormed(version === 1, "filter list");
@@ -100,7 +103,8 @@ export function filters(body: Cursor | undefined, member: string, elementSize: n
     allowed = allowed.slice(allowed.indexOf(filter) + 1);
     body.take(nameLength, 8);
     const values = new Cursor(body.take(4 * parameters, 8));
-    wellFormed(filter !== Filter.shuffle || values.uint(4) === elementSize, "shuffle filter");
+    const shufflesNumbers = filter === Filter.shuffle && /int|float/.test(type.name);
+    wellFormed(!shufflesNumbers || values.uint(4) === type.size, "shuffle filter");
     return filter;
   });
 }
