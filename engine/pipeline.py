@@ -123,14 +123,14 @@ def _solved(
         solved = fine.measured(stack, first, measure, tick, quick=quick)
         state = State.of_solution(solved, stack.keys)
         watch("close-up", state)
-        pictures.fitted(state, observations)
-        return solved
-    state = first_state(first, observations)
-    state = refined(state, observations, params, [] if quick else schedule(state), tick, watch)
+    else:
+        state = first_state(first, observations)
+        state = refined(state, observations, params, [] if quick else schedule(state), tick, watch)
+        solved = solution(state, observations)
     pictures.fitted(state, observations)
     if not quick:
         warn(state, observations, notify)
-    return solution(state, observations)
+    return solved
 
 
 def _with_distances(burst: Burst, distances: Sequence[float | None] | None) -> Burst:
