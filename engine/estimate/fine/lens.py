@@ -14,7 +14,12 @@ _PATCHES = 160  # at most, shared out over the depths
 _BANDS = np.geomspace(0.25, 1.7, 9)  # their limits, in radians for each pixel
 _NOISE_BAND = 2.0  # above this, the most blurred slice has only noise
 _FIRST_LOBE = 0.3  # of its contrast, that a band must keep: lenses differ in what comes after
-_PRIOR = 0.03  # weight of the first estimate's steps, against all the patches
+# Weights against what the patches say of an average slice.
+_PRIOR, _EVENNESS = (
+    1e-3,
+    0.02,
+)  # of the first estimate's steps, and of neighbouring steps being alike
+_ANCHOR = 0.003  # of a patch lying at its sharpest slice
 
 # A disc's transfer, against frequency times radius, up to its first zero.
 _PHASES, _CHORDS = np.linspace(0, 3.8, 200), (np.arange(64) + 0.5) / 64
@@ -36,18 +41,17 @@ def focus_positions(close: CloseUp, guess: np.ndarray, response: np.ndarray) -> 
         kept = contrast / best * left[:, None]
         phase = np.interp(-kept, -_TRANSFER, _PHASES)
         usable = (kept > _FIRST_LOBE) & np.minimum.accumulate(kept > _FIRST_LOBE, axis=2)
-        weight = usable * (phase * frequency) ** 2 / (1 + (6 * noise / contrast) ** 2)
+        weight = usable * phase**2 * frequency / (1 + (6 * noise / contrast) ** 2)
         radius = (weight * phase / frequency).sum(2) / (weight.sum(2) + 1e-9)
         weight = weight.sum(2) * (np.arange(len(guess)) != sharpest[:, None])
         signed = radius * np.sign(np.arange(len(guess)) - sharpest[:, None])
-        positions, depth = _solved(signed, weight, positions, sharpest, guess * ZOOM)
+        positions, depth = _solved(signed, weight, sharpest, guess * ZOOM)
     return np.maximum.accumulate(positions - positions[0]) / ZOOM
 
 
 def _solved(
     signed: np.ndarray,
     weight: np.ndarray,
-    positions: np.ndarray,
     sharpest: np.ndarray,
     guess: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray]:
@@ -55,20 +59,22 @@ def _solved(
 
     A patch is also taken to lie near its sharpest slice, which one-sided radii cannot tell.
     """
-    count, steps = len(positions), np.diff(np.eye(len(positions)), axis=0)
+    count, steps = len(guess), np.diff(np.eye(len(guess)), axis=0)
     weight = weight / (0.3 + abs(signed)) ** 0.5
-    weight[np.arange(len(weight)), sharpest] = 0.05 * weight.max(1) + 1e-9
+    weight[np.arange(len(weight)), sharpest] = _ANCHOR * weight.max(1) + 1e-9
     signed = signed * (np.arange(count) != sharpest[:, None])
-    robust = weight
+    robust, bends, alike = weight, np.diff(steps, axis=0), np.ones(count - 2)
     for _ in range(5):
         shares = robust / robust.sum(1, keepdims=True)
         prior = _PRIOR * robust.sum() / count * steps.T @ steps
-        normal = np.diag(robust.sum(0)) - robust.T @ shares + prior
+        even = _EVENNESS * robust.sum() / count * bends.T @ (bends * alike[:, None])
+        normal = np.diag(robust.sum(0)) - robust.T @ shares + prior + even
         pull = (robust * (signed - (shares * signed).sum(1, keepdims=True))).sum(0) + prior @ guess
         positions = np.linalg.lstsq(normal, pull, rcond=1e-10)[0]
         depth = (shares * (positions - signed)).sum(1)
         misfit = positions - depth[:, None] - signed
         robust = weight / (1 + (misfit / (0.1 + 0.1 * abs(signed))) ** 2)
+        alike = 1 / (1 + (bends @ positions / (0.3 * np.ptp(positions) / count + 1e-6)) ** 2)
     return positions, depth
 
 
