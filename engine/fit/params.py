@@ -30,7 +30,7 @@ class Params:
     # When to stop, and where to work.
     # The share of the error that a round must remove to earn another, for each million pixels of
     # the grid: a round that takes less time need gain less.
-    least_fall: float = 0.2
+    least_fall: float = 0.4
     most_rounds: int = 6  # of polishing, which bounds the time
     detail_pixels: float = 1e6  # the budget on the grid, where a step costs most: two whole ones
     attention: float = 0.8  # later rounds work on the tiles that hold this share of the residual

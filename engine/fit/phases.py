@@ -53,7 +53,7 @@ class Descent:
 
 
 def polish(state: State, observations: Observations, params: Params) -> Iterator[State]:
-    """Rounds on the outlines, the lens and the rest, until one no longer lowers the error enough.
+    """Rounds on the lens and on everything else, until one no longer lowers the error enough.
 
     A step on the same two slices closes every round, and so measures it at no further cost. After
     the first round, only the tiles with a high residual are worked on.
@@ -63,7 +63,6 @@ def polish(state: State, observations: Observations, params: Params) -> Iterator
     yield (state := step(state, observations, params, probe))
     for number in range(params.most_rounds):
         before, rate = state.misfit, 1 / (1 + _SLOWING * number)
-        state = start.with_new_outlines(state, observations)
         yield (state := _with_new_lens(state, observations, params))
         keys = keys_at(state.steps, FOUR, observations.positions)
         yield (state := step(state, observations, params, keys, rate, share=share))
@@ -105,6 +104,10 @@ def lens(state: State, observations: Observations, params: Params) -> Iterator[S
 
 def iris(state: State, observations: Observations, params: Params) -> Iterator[State]:
     yield state.with_optics(new_iris(state, observations))
+
+
+def outlines(state: State, observations: Observations, params: Params) -> Iterator[State]:
+    yield start.with_new_outlines(state, observations)
 
 
 def enlarge(state: State, observations: Observations, params: Params) -> Iterator[State]:

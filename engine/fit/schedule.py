@@ -10,27 +10,30 @@ from engine.fit.observations import Observations
 from engine.fit.params import Params
 from engine.fit.phases import FOUR, PAIR, Descent, Phase
 from engine.fit.state import State
+from engine.fit.updates.lens import is_wide
 from engine.model.progress import Tick
 from engine.model.solution import Solution, for_slices
 
 Watch = Callable[[str, State], object]  # gets a phase's name, and the state after each step
 
-_MOST_SLICES = 24  # in one step. In a longer sweep, those between move with them.
+_MOST_SLICES = 12  # in one step, or twice that many coarse ones. Those between move with them.
 
 
 def schedule(state: State) -> list[Phase]:
     """Every phase, from a first state at half size to the grid."""
+    wide = is_wide(state)
     return [
         Phase("rough", Descent((PAIR, PAIR)), 4),
         Phase("lens", phases.lens, 3),
         Phase("shape", Descent((PAIR, PAIR)), 4),
-        Phase("every slice", Descent((_MOST_SLICES,), ("focus", "exposure"), coarse=True), 6),
-        Phase("polish", phases.polish, 18),
-        Phase("settle", Descent((FOUR,)), 4),
+        Phase("outlines", phases.outlines),
+        Phase("polish", phases.polish, 14),
+        Phase("every slice", Descent((_MOST_SLICES * (1 + wide),), coarse=wide), 8),
+        Phase("settle", Descent((FOUR,) * (1 + wide), settle=True), 6),
         Phase("iris", phases.iris),
         Phase("enlarge", phases.enlarge, 3),
         Phase("detail", phases.detail, 18),
-        Phase("fall back", phases.fall_back, 3),
+        Phase("fall back", phases.fall_back, 2),
     ]
 
 
