@@ -15,6 +15,7 @@ from engine.estimate.positions import distinct_slices, focus_positions, with_rep
 from engine.estimate.survey import PITCH, Survey, survey
 from engine.imaging.planes import doubled
 from engine.model.progress import Tick
+from engine.runtime import parallel, together
 
 __all__ = ["Estimate", "Measure", "Survey", "estimate", "focus_map", "survey"]
 
@@ -31,14 +32,16 @@ class Estimate:
 
 
 def estimate(whole: Survey, tick: Tick) -> Estimate:
-    greys = np.stack([grey(planes) / np.float32(255) for planes in whole.colour])
-    keys = distinct_slices(greys)
+    greys = np.stack(parallel(lambda planes: grey(planes) / np.float32(255), whole.colour))
+    informative, keys, bank = together(
+        lambda: whole.informative, lambda: distinct_slices(greys), lambda: Bank(greys.shape[1:])
+    )
     found, greys = whole.of(keys), greys[keys]
-    costs = volume.sharpness_costs(evened(found.sharpness, whole.informative), found.valid)
+    costs = volume.sharpness_costs(evened(found.sharpness, informative), found.valid)
     guide = volume.sharpest_colour(found.colour, costs)
     place, margin = volume.cheapest(volume.aggregated(costs, guide))
 
-    bank, trust = Bank(place.shape), margin * found.valid.all(0)
+    trust = margin * found.valid.all(0)
     distinct = focus_positions(*compare.kernel_sizes(bank, grey(guide), greys, place, trust))
     positions = with_repeats(distinct, keys, len(whole.valid))
 
@@ -53,7 +56,7 @@ def estimate(whole: Survey, tick: Tick) -> Estimate:
     guide = volume.sharpest_colour(found.colour, costs)
     place, margin = volume.cheapest(volume.aggregated(costs, guide))
     depth = np.interp(place, np.arange(len(keys)), positions[keys]).astype(np.float32)
-    trust = volume.trust(margin * _inland(depth.shape, positions[-1] / PITCH)) * whole.informative
+    trust = volume.trust(margin * _inland(depth.shape, positions[-1] / PITCH)) * informative
     depth = volume.settled(depth, trust)
     blank = ~edges.detailed(depth, whole.colour, positions)
     depth = edges.despeckled(depth, blank)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import cv2
 import numpy as np
 
@@ -24,21 +26,25 @@ def kernel_sizes(
     Radii are in grid pixels.
     """
     count = len(greys)
-    blurred = bank.blur(sharp * sharp, np.arange(len(RADII))).reshape(len(RADII), -1)
+    parts = parallel(partial(bank.blur, sharp * sharp), np.array_split(np.arange(len(RADII)), 2))
+    blurred = np.concatenate(parts).reshape(len(RADII), -1)
     frames, labels, trust = greys.reshape(count, -1), np.rint(place).ravel(), trust.ravel()
     radius, weight = np.zeros((2, count, count))
-    for label in range(count):
+
+    def measure(label: int) -> None:
         own = np.flatnonzero(labels == label)
         own = own[np.argsort(-trust[own])[: len(own) // 2 + 1]]
         own = own[:: len(own) // _SAMPLES + 1]
         if len(own) < 8:
-            continue
+            return
         difference = blurred[:, None, own] - frames[:, own]
         errors = abs(difference - difference.mean(2, keepdims=True)) @ trust[own] + 1e-9
         best = cheapest(errors)[0]
         radius[label] = np.interp(best, np.arange(len(RADII)), RADII)
         fit = 1 - errors.min(0) / errors.max(0)
         weight[label] = fit**2 * np.sqrt(trust[labels == label].sum()) * (best < len(RADII) - 1.5)
+
+    parallel(measure, range(count))
     # What its own slice shows blurred is not a surface, but the rim of a highlight or of a glow.
     weight /= 1 + radius.diagonal()[:, None] ** 2
     weight[[0, -1]] *= 0.1  # what is sharpest in an end slice may lie well beyond it

@@ -8,11 +8,13 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from engine.imaging.planes import halved
+from engine.imaging.resample import with_margins
 from engine.runtime import run
 
 CODES = ("MIS8", "LAP1", "LAP2", "STA3", "GRA5")
 # From our own study (docs/study.md). The paper does not give its weights.
 WEIGHTS = {"MIS8": 0.214, "LAP1": 0.206, "LAP2": 0.205, "STA3": 0.198, "GRA5": 0.177}
+_REACH = 6  # pixels that the composite looks to each side: its widest support, and a derivative
 LUMA = np.array([0.299, 0.587, 0.114], np.float32)
 
 # Weights for the composite's five, or a function from (k, h, w, 3) uint8 to (k, h, w).
@@ -43,9 +45,13 @@ def weight_vector(weights: Mapping[str, float] | None) -> np.ndarray:
 def composite(three: list[np.ndarray], weights: np.ndarray) -> np.ndarray:
     """Sharpness in 8-bit codes, at half size, from three neighbouring grey slices."""
     before, own, after = three
-    change = (after - before) * np.float32(0.5)
-    planes = {"grey": own[None, None], "change": change[None, None]}
-    return run("focus_measure", **planes, weights=weights)[0][0, 0]
+
+    def strip(rows: slice) -> np.ndarray:
+        change = (after[rows] - before[rows]) * np.float32(0.5)
+        planes = {"grey": own[None, None, rows], "change": change[None, None]}
+        return run("focus_measure", **planes, weights=weights)[0][0, 0]
+
+    return with_margins(strip, own.shape, _REACH, shrink=2)
 
 
 def custom(measure: Callable[[np.ndarray], np.ndarray], slices: list[np.ndarray]) -> np.ndarray:

@@ -10,6 +10,7 @@ import numpy as np
 from engine.align.stack import spread
 from engine.estimate.survey import Survey
 from engine.imaging.planes import doubled, halved, smoothed, window
+from engine.runtime import together
 
 _SHARP_SHARE = 0.25  # of the energy of the sharpest detail that any frame has there
 _CHANGE = 18.0  # codes by which a frame must leave the range that the others allow
@@ -46,8 +47,11 @@ def find_movers(found: Survey, positions: np.ndarray) -> Movers | None:
             return np.zeros(shape, bool)
         return _confirmed(doubled(masks, shape, cv2.INTER_NEAREST) > 0, found.sharpness, least)
 
-    masks = changes(groups, 0.6 + 1.2 * step, 1)
-    masks |= changes([spread(count, _WITNESSES)] * count, 0.6 + span / 2, 0.3 * count)
+    quick, slow = together(
+        lambda: changes(groups, 0.6 + 1.2 * step, 1),
+        lambda: changes([spread(count, _WITNESSES)] * count, 0.6 + span / 2, 0.3 * count),
+    )
+    masks = quick | slow
     if not masks.any():
         return None
     sharpness = [

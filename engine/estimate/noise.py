@@ -9,6 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from engine.imaging.planes import doubled, halved, smoothed
+from engine.runtime import parallel
 
 _DOUBTFUL, _CERTAIN = 7.0, 14.0  # times the noise's energy: chance alone reaches about the first
 _LEAST_BLANK = 0.1  # share of the picture from which its noise can be measured
@@ -17,8 +18,8 @@ _ROUNDING = 0.01  # codes²: the energy of 8-bit steps in the finest band
 
 def above_noise(slices: np.ndarray) -> np.ndarray:
     """From 0 to 1 for each pixel of aligned planes of codes, (slices, rows, columns)."""
-    small = halved(slices)
-    strength = np.maximum(_strength(slices), doubled(_strength(small), slices.shape))
+    fine, coarse = parallel(_strength, [slices, halved(slices)])
+    strength = np.maximum(fine, doubled(coarse, slices.shape))
     return ((strength - _DOUBTFUL) / (_CERTAIN - _DOUBTFUL)).clip(0, 1)
 
 

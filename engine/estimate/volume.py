@@ -6,6 +6,7 @@ import cv2
 import numpy as np
 
 from engine.imaging.planes import doubled, filled, halved, smoothed, window
+from engine.imaging.resample import with_margins
 from engine.runtime import parallel, run
 
 NOISE_FLOOR = 0.5  # codes of sharpness that count for nothing
@@ -14,7 +15,8 @@ _EPSILON = 3e-4  # variance of the guide, from 0 to 1, below which it is taken t
 _COARSER = 0.4  # weight of each scale against the next finer one
 _DECISIVE = 30  # a slice counts exp(-this) times less in the guide for each unit of cost
 _MOST_NOISE = 2.0  # codes: more sharpness than this in every slice is texture
-_CHUNK = 8  # cost planes in one run of the graph
+_CHUNK = 12  # cost planes in one run of the graph
+_REACH = 6  # pixels that the guided filter looks to each side
 
 
 def sharpness_costs(sharpness: np.ndarray, valid: np.ndarray) -> np.ndarray:
@@ -59,10 +61,13 @@ def aggregated(costs: np.ndarray, guide: np.ndarray, scales: int = 4) -> np.ndar
     epsilon = np.array(_EPSILON, np.float32)
 
     def smooth(planes: np.ndarray) -> np.ndarray:
-        return run("guided_filter", guide=guide[None], costs=planes[:, None], epsilon=epsilon)[0]
+        def strip(rows: slice) -> np.ndarray:
+            given = {"guide": guide[None, :, rows], "costs": planes[:, None, rows]}
+            return run("guided_filter", **given, epsilon=epsilon)[0][:, 0]
 
-    chunks = np.array_split(costs, 2 * -(-len(costs) // (2 * _CHUNK)))
-    result = np.concatenate(parallel(smooth, chunks))[:, 0]
+        return with_margins(strip, planes.shape, _REACH)
+
+    result = np.concatenate(parallel(smooth, np.array_split(costs, -(-len(costs) // _CHUNK))))
     if scales > 1 and min(costs.shape[1:]) > 16:
         coarse = aggregated(halved(costs), halved(guide), scales - 1)
         result += _COARSER * doubled(coarse, costs.shape)

@@ -19,6 +19,7 @@ from engine.fit.updates.focus import new_focus
 from engine.fit.updates.radiance import new_radiance
 from engine.model.surfaces import Surfaces
 from engine.model.sweep import spread_over
+from engine.runtime import together
 
 Unknown = Literal["radiance", "cover", "depth", "focus", "exposure"]
 EVERYTHING: tuple[Unknown, ...] = get_args(Unknown)
@@ -46,18 +47,21 @@ def step(
     """Render the slices `keys`, and move what is `free` by the share `rate` of a full step."""
     found = gradient(state, observations, params, keys, coarse=coarse, share=share)
     old = state.surfaces
-    surfaces = Surfaces(
-        new_radiance(state, found, rate) if "radiance" in free else old.radiance,
-        new_cover(state, found, params, rate) if "cover" in free else old.cover,
-        new_depth(state, found, observations, params, rate) if "depth" in free else old.depth,
+    depth, radiance, cover, optics = together(
+        lambda: (
+            new_depth(state, found, observations, params, rate) if "depth" in free else old.depth
+        ),
+        lambda: new_radiance(state, found, rate) if "radiance" in free else old.radiance,
+        lambda: new_cover(state, found, params, rate) if "cover" in free else old.cover,
+        lambda: new_focus(state, found, observations, rate) if "focus" in free else state.optics,
     )
     residual = found.residual
     if state.residual is not None:
         residual = state.residual + (residual - state.residual * found.rendered) / 2
     return replace(
         state,
-        surfaces=surfaces,
-        optics=new_focus(state, found, observations, rate) if "focus" in free else state.optics,
+        surfaces=Surfaces(radiance, cover, depth),
+        optics=optics,
         gains=new_gains(state, found) if "exposure" in free else state.gains,
         steps=state.steps + 1,
         residual=residual,

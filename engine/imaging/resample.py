@@ -19,6 +19,23 @@ def strips(rows: int, columns: int) -> list[slice]:
     return [slice(top, min(top + step, rows)) for top in range(0, rows, step)]
 
 
+def with_margins(
+    work: Callable[[slice], np.ndarray], shape: tuple[int, ...], reach: int, shrink: int = 1
+) -> np.ndarray:
+    """A filter that looks `reach` rows up and down, run in strips so that it stays in the cache.
+
+    `work` gives (..., rows, columns) for some rows of a picture of `shape`, `shrink` times smaller.
+    """
+    step = max(strips(*shape[-2:])[0].stop + 1, 16 * reach) // 2 * 2
+
+    def part(top: int) -> np.ndarray:
+        above = min(top, reach)
+        whole = work(slice(top - above, top + step + reach))
+        return whole[..., above // shrink : (above + step) // shrink, :]
+
+    return np.concatenate(parallel(part, range(0, shape[-2], step)), axis=-2)
+
+
 @lru_cache(maxsize=1024)
 def area_weights(start: int, stop: int, scale: float, limit: int) -> tuple[slice, np.ndarray]:
     """The source pixels under outputs `start` to `stop`, each `scale` wide, and their shares."""

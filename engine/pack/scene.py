@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import cv2
 import numpy as np
@@ -16,7 +15,7 @@ from engine.model.tone import Tone
 from engine.pack.fuse import strips
 from engine.pack.picture import FullPicture
 from engine.render.table import extended
-from engine.runtime import parallel
+from engine.runtime import together
 from focalfmt import Dual, Highlights, Kernels, Matte, Picture, Scene, limits, tiles
 from focalfmt.scene import GAIN_STEPS
 
@@ -41,20 +40,17 @@ def packed(
     def picture() -> Picture:
         return Picture.lossless(pixels) if lossless else _jpeg(pixels, _QUALITY[burst.lossy])
 
-    def rest() -> dict:
-        depth = np.where(solution.cover > 0, *surfaces.depth)
-        return {
-            "depth": _stored_depth(depth, solution.positions),
-            "dual": _dual_pixels(solution, full.matte, tone, lossless),
-            "highlights": _highlights(solution.radiance, tone.decode(codes)),
-            "thumbnail": _thumbnail(codes * np.float32(255 / tone.white)),
-        }
-
-    jobs: list[Callable[[], Any]] = [picture, rest]
-    coded, members = parallel(lambda work: work(), jobs)
+    coded, dual, depth, highlights, thumbnail = together(
+        picture,
+        lambda: _dual_pixels(solution, full.matte, tone, lossless),
+        lambda: _stored_depth(np.where(solution.cover > 0, *surfaces.depth), solution.positions),
+        lambda: _highlights(solution.radiance, tone.decode(codes)),
+        lambda: _thumbnail(codes * np.float32(255 / tone.white)),
+    )
     distances = [frame.focus_distance for frame in frames]
     return Scene(
         picture=coded,
+        depth=depth,
         kernels=_kernels(solution.optics),
         response=solution.optics.response,
         sources=tuple(frame.name for frame in frames),
@@ -62,7 +58,9 @@ def packed(
         exif=burst.exif,
         icc_profile=burst.icc_profile,
         grain=full.grain,
-        **members,
+        dual=dual,
+        highlights=highlights,
+        thumbnail=thumbnail,
     )
 
 

@@ -10,7 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from engine.model.surfaces import Surfaces
 from engine.render.grade import Grade, Tiling
-from engine.runtime import parallel
+from engine.runtime import together
 
 BINS = 4096  # steps in which depth is looked up
 BAND = 32  # bins that count as one when empty layers are skipped
@@ -102,7 +102,7 @@ class Pyramid:
             self.surfaces(max(indices) + 1)
             _ = self.backdrop
 
-        parallel(lambda work: work(), [coarser] + (0 in indices) * [lambda: self.level(0)])
+        together(coarser, *(0 in indices) * [lambda: self.level(0)])
 
     @cached_property
     def backdrop(self) -> np.ndarray:

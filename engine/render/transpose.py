@@ -97,14 +97,20 @@ def _blur_transposed(group: Group, error: np.ndarray, slope: np.ndarray) -> np.n
     padded = np.zeros_like(group.picture)
     padded[:, :rows, :columns] = error
     tiles = tiled(padded, level)
-    total = np.zeros((CHANNELS, *(n + 2 * margin for n in padded.shape[1:])), np.float32)
-    while group.batches:  # popped, to free what the forward pass kept
-        batch = group.batches.pop()
-        down, across = level.rows[batch["chosen"]], level.columns[batch["chosen"]]
-        own = tiles[down, across][:, None]
+    places = [batch["chosen"] for batch in group.batches]
+
+    def work(batch: dict[str, np.ndarray]) -> np.ndarray:
+        own = tiles[level.rows[batch["chosen"]], level.columns[batch["chosen"]]][:, None]
         given = {name: value for name, value in batch.items() if name not in _FORWARD_ONLY}
         given |= {"light_error": own[:, :, :3], "opacity_error": own[:, :, 3:], "slope": slope}
-        results = run("blur_layers_transposed", **given)[0].reshape(-1, CHANNELS, side, side)
-        for top, left, tile in zip(down * stride, across * stride, results, strict=True):
+        batch.clear()  # frees what the forward pass kept
+        return run("blur_layers_transposed", **given)[0].reshape(-1, CHANNELS, side, side)
+
+    results = parallel(work, group.batches)
+    total = np.zeros((CHANNELS, *(n + 2 * margin for n in padded.shape[1:])), np.float32)
+    while results:
+        chosen = places.pop()
+        tops, lefts = level.rows[chosen] * stride, level.columns[chosen] * stride
+        for top, left, tile in zip(tops.tolist(), lefts.tolist(), results.pop(), strict=True):
             total[:, top : top + side, left : left + side] += tile
     return total[:, margin : margin + rows, margin : margin + columns]

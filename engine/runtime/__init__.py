@@ -9,9 +9,7 @@ from __future__ import annotations
 import os
 import sys
 import threading
-from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from functools import cache, partial
 from importlib import resources
@@ -21,6 +19,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from engine.errors import InputError
+from engine.runtime.team import shared
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -100,47 +99,17 @@ def describe() -> str:
 
 
 def parallel(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
-    """`work` for every item, on all threads. Called from inside such work, it runs in line.
+    """`work` for every item, on all threads. Called from inside such work, on the idle ones.
 
     The caller takes items too, so a preview never waits behind a conversion. After an error no
     further item is started, and nothing is still running when the error is raised.
     """
-    waiting = deque(enumerate(items))
-    threads = thread_count()
-    if min(threads, len(waiting)) < 2 or getattr(_this_thread, "busy", False):
-        return [work(item) for _, item in waiting]
-    results: list[Any] = [None] * len(waiting)
-    drain = partial(_drain, work, waiting, results)
-    others = [_pool(threads - 1).submit(drain) for _ in range(min(threads, len(results)) - 1)]
-    try:
-        drain()
-    finally:
-        started = [other for other in others if not other.cancel()]
-        wait(started)
-    for other in started:
-        other.result()
-    return results
+    return shared(work, list(items), thread_count())
 
 
-def _drain(
-    work: Callable[[Item], Any], waiting: deque[tuple[int, Item]], results: list[Any]
-) -> None:
-    _this_thread.busy = True
-    try:
-        while True:
-            try:
-                index, item = waiting.popleft()
-            except IndexError:
-                return
-            results[index] = work(item)
-    finally:
-        waiting.clear()
-        _this_thread.busy = False
-
-
-@cache
-def _pool(threads: int) -> ThreadPoolExecutor:
-    return ThreadPoolExecutor(threads, thread_name_prefix="engine")
+def together(*jobs: Callable[[], Any]) -> list[Any]:
+    """The results of unlike jobs, which run side by side. The longest should come first."""
+    return parallel(lambda job: job(), jobs)
 
 
 @cache

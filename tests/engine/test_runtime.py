@@ -2,6 +2,7 @@ import os
 import subprocess
 import sys
 import threading
+import time
 
 import cv2
 import numpy as np
@@ -45,11 +46,41 @@ def test_items_run_at_the_same_time_and_results_keep_their_order():
     assert runtime.parallel(work, []) == []
 
 
-def test_nested_work_stays_on_its_thread():
-    def threads_used(_):
-        return {*runtime.parallel(lambda _: threading.get_ident(), range(9)), threading.get_ident()}
+def test_idle_threads_help_with_nested_work():
+    together = threading.Barrier(3, timeout=30)
 
-    assert [len(used) for used in runtime.parallel(threads_used, range(4))] == [1] * 4
+    def work(count):
+        return sorted(runtime.parallel(lambda _: together.wait(), range(count)))
+
+    assert runtime.parallel(work, [3, 0]) == [[0, 1, 2], []]
+
+
+def test_nested_work_starts_no_further_threads():
+    def tree(depth):
+        if not depth:
+            time.sleep(0.001)
+            return [threading.get_ident()]
+        return [leaf for own in runtime.parallel(tree, [depth - 1] * 4) for leaf in own]
+
+    leaves = tree(4)
+    assert len(leaves) == 4**4
+    assert len(set(leaves)) <= 3
+
+
+@pytest.mark.parametrize("error", [KeyError, KeyboardInterrupt])
+def test_an_error_in_nested_work_stops_all_of_it(error):
+    started, ended = [], []
+
+    def inner(number):
+        if number == 5:
+            raise error
+        started.append(number)
+        time.sleep(0.005)
+        ended.append(number)
+
+    with pytest.raises(error):
+        runtime.parallel(lambda _: runtime.parallel(inner, range(20)), range(20))
+    assert len(ended) == len(started) < 40
 
 
 def test_an_error_on_another_thread_reaches_the_caller():

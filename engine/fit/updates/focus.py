@@ -25,7 +25,6 @@ def new_focus(state: State, gradient: Gradient, observations: Observations, rate
     depth = state.at_half_size(state.surfaces.visible_depth())
     weight = objective.clarity(state) + 0.05
     weight *= gradient.rendered
-    rate = rate
     for key, pull in zip(keys, gradient.focus, strict=True):
         curvature = observations.sensitivity[key] * weight
         offset = (depth - np.float32(optics.positions[key])).ravel()
