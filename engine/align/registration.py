@@ -98,7 +98,7 @@ def register(
         motions = [Motion() for _ in motions]
     crop, field = common_field(motions, borders, burst.size)
     views = [
-        View(proxy.frame, crop.then(motion), gain, motion.magnification, proxy.pixels, proxy.border)
+        View(proxy.frame, crop.then(motion), gain, motion.magnification, proxy.border)
         for proxy, motion, gain in zip(proxies, motions, gains, strict=True)
     ]
     if tick:

@@ -34,7 +34,6 @@ class View:
     motion: Motion  # from the common field to the frame
     gain: np.ndarray  # (3,) float32 factors on coded values, to the burst's typical exposure
     magnification: float = 1.0  # of the scene in this frame, against the middle frame
-    proxy: np.ndarray | None = None  # the frame as uint8 of at most 0.2 MP, ready for `warp`
     border: Border | None = None  # the part of the frame that holds no picture
 
     def warp(

@@ -18,7 +18,7 @@ from engine.render.compose import composed
 from engine.render.layers import blur
 from engine.runtime import parallel
 
-_AT_ONCE = 4  # slices whose gradients are in memory together
+_AT_ONCE_PIXELS = 700_000  # of the slices that are in memory together: each takes 250 bytes
 _LINEAR_CODES = 230  # below this a gain acts in full
 
 
@@ -83,8 +83,9 @@ def gradient(
     total: dict[int, np.ndarray] = {}
     focus, exposure = np.zeros((2, len(keys), 3))
     residual = np.zeros(surfaces.shape, np.float32)
-    for first in range(0, len(keys), _AT_ONCE):
-        turns = range(first, min(first + _AT_ONCE, len(keys)))
+    at_once = max(1, _AT_ONCE_PIXELS // wanted.size)
+    for first in range(0, len(keys), at_once):
+        turns = range(first, min(first + at_once, len(keys)))
         for turn, (gradients, *rest, squares) in zip(turns, parallel(compare, turns), strict=True):
             focus[turn], exposure[turn] = rest
             residual += squares / np.float32(len(keys))
