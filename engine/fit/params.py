@@ -32,5 +32,5 @@ class Params:
     # the grid: a round that takes less time need gain less.
     least_fall: float = 0.4
     most_rounds: int = 6  # of polishing, which bounds the time
-    detail_pixels: float = 1e6  # the budget on the grid, where a step costs most: two whole ones
-    attention: float = 0.8  # later rounds work on the tiles that hold this share of the residual
+    detail_pixels: float = 7e5  # the budget on the grid, where a step costs most
+    attention: float = 0.75  # later steps work on the tiles that hold this share of the residual

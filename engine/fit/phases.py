@@ -73,13 +73,12 @@ def polish(state: State, observations: Observations, params: Params) -> Iterator
 
 
 def detail(state: State, observations: Observations, params: Params) -> Iterator[State]:
-    """Steps on the grid, until their budget is spent. All but the first work only on the tiles with
-    a high residual, so the fewer those are, the more steps they get."""
+    """Steps on the grid, until their budget is spent. They work only on the tiles with a high
+    residual, so the fewer those are, the more steps they get."""
     spent = 0.0
-    for turn, rate in enumerate(_DETAIL_RATES):
+    for rate in _DETAIL_RATES:
         keys = keys_at(state.steps, PAIR, observations.positions)
-        share = params.attention if turn else 1.0
-        yield (state := step(state, observations, params, keys, rate, share=share))
+        yield (state := step(state, observations, params, keys, rate, share=params.attention))
         rendered = float(np.isfinite(state.misfit).mean())
         spent += state.dual.size * (_OVERHEAD + (1 - _OVERHEAD) * rendered)
         if spent >= params.detail_pixels:

@@ -16,7 +16,7 @@ from engine.model.solution import Solution, for_slices
 
 Watch = Callable[[str, State], object]  # gets a phase's name, and the state after each step
 
-_MOST_SLICES = 12  # in one step, or twice that many coarse ones. Those between move with them.
+_MOST_SLICES = 6  # in one step, or four times that many coarse ones. Those between move with them.
 
 
 def schedule(state: State) -> list[Phase]:
@@ -25,14 +25,14 @@ def schedule(state: State) -> list[Phase]:
     return [
         Phase("rough", Descent((PAIR, PAIR)), 4),
         Phase("lens", phases.lens, 3),
-        Phase("shape", Descent((PAIR, PAIR)), 4),
+        Phase("shape", Descent((PAIR,)), 2),
         Phase("outlines", phases.outlines),
-        Phase("polish", phases.polish, 14),
-        Phase("every slice", Descent((_MOST_SLICES * (1 + wide),), coarse=wide), 8),
-        Phase("settle", Descent((FOUR,) * (1 + wide), settle=True), 6),
+        Phase("polish", phases.polish, 12),
+        Phase("every slice", Descent((_MOST_SLICES * (4 if wide else 1),), coarse=wide), 6),
+        Phase("settle", Descent((FOUR, FOUR) * wide, settle=True), 8 * wide),
         Phase("iris", phases.iris),
         Phase("enlarge", phases.enlarge, 3),
-        Phase("detail", phases.detail, 18),
+        Phase("detail", phases.detail, 12),
         Phase("fall back", phases.fall_back, 2),
     ]
 
