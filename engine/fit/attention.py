@@ -32,7 +32,7 @@ class PartialPyramid(Pyramid):
     def level(self, index: int) -> Level:
         level = super().level(index)
         if index not in self._thinned:
-            wanted = self._wanted.astype(np.float32)
+            wanted: np.ndarray = self._wanted.astype(np.float32)
             for _ in range(index):  # enlarging a level draws on the pixels next to it
                 wanted = cv2.dilate(halved(wanted), window(1))
             level.leave_out(_by_tile(wanted, level.tiling.stride).ravel() == 0)

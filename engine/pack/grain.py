@@ -41,10 +41,11 @@ def measured_grain(pixels: np.ndarray) -> Grain | None:
         return None
     step = max(search.patch, math.ceil(math.sqrt(pixels[..., 0].size / _MOST_PATCHES)))
     windows = np.lib.stride_tricks.sliding_window_view(pixels, (side, side), (0, 1))[::step, ::step]
-    grey = np.einsum("c,ijchw->ijhw", GREY / np.iinfo(pixels.dtype).max, windows).reshape(-1, side)
-    fine = grey - cv2.GaussianBlur(grey, (2 * _MARGIN + 1,) * 2, _COARSEST)
+    patches = windows.transpose(0, 1, 3, 4, 2).reshape(-1, side, 3)
+    column = cv2.transform(patches.astype(np.float32), GREY[None] / np.iinfo(pixels.dtype).max)
+    detail = column - cv2.GaussianBlur(column, (2 * _MARGIN + 1,) * 2, _COARSEST)
     inner = np.s_[:, _MARGIN:-_MARGIN, _MARGIN:-_MARGIN]
-    grey, fine = (planes.reshape(-1, side, side)[inner] for planes in (grey, fine))
+    grey, fine = (planes.reshape(-1, side, side)[inner] for planes in (column, detail))
     mean, power = grey.mean((1, 2)), (fine * fine).mean((1, 2))
     shared = (fine[:, 1:] * fine[:, :-1]).mean((1, 2)) / 2
     shared += (fine[..., 1:] * fine[..., :-1]).mean((1, 2)) / 2

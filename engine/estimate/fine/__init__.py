@@ -24,7 +24,7 @@ from engine.model.optics import Optics
 from engine.model.progress import Tick
 from engine.model.solution import Solution, for_slices
 from engine.model.tone import srgb_response
-from engine.runtime import parallel
+from engine.runtime import parallel, together
 
 # The close-up is the way for frames that are at least so many times as wide as the grid, if they
 # blur by less than so many of its pixels from the first slice to the last.
@@ -75,15 +75,16 @@ def measured(
     lamps, by_lamps = find_lamps(close, depth, positions), found.by_lamps
     del found, codes
     tick(0.7)
-    surfaces, dual, outlines = outlined(
-        with_lamps(depth, lamps, positions), close, positions, optics.response, by_lamps, odds
-    )
+    depth = with_lamps(depth, lamps, positions)
 
     def cut(key: int, boxes: list[Box]) -> list[np.ndarray]:
-        tick(0.9)
+        tick(0.8)
         return cut_out(stack, slices[key], boxes)
 
-    excess = excess_light(lamps, cut, stack.shape, positions, optics.response)
+    (surfaces, dual, outlines), excess = together(
+        lambda: outlined(depth, close, positions, optics.response, by_lamps, odds),
+        lambda: excess_light(lamps, cut, stack.shape, positions, optics.response),
+    )
     return Solution(surfaces.brightened(excess), dual, optics, gains, valid, outlines)
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from engine.estimate.measure import grey
 from engine.imaging.planes import smoothed, squared_slope, window
+from engine.runtime import parallel
 
 _NOISE_VOTES = 4  # times the noise: the energy at which a pixel has half a vote
 _LEAST_NOISE = 0.04  # squared codes: what a JPEG's blocks leave in a clean frame
@@ -42,7 +43,7 @@ def weighed(raw: np.ndarray, codes: np.ndarray) -> Evidence:
         colour += weight * planes
         total += weight
     colour /= total
-    slopes = smoothed(np.stack([squared_slope(grey(planes)) for planes in codes]), 1.0)
+    slopes = smoothed(np.stack(parallel(lambda own: squared_slope(grey(own)), codes)), 1.0)
     steepest = slopes.max(0)
     edges = steepest >= np.quantile(steepest[::3, ::3], 0.95)
     slopes *= np.float32(np.quantile(best[edges] / (steepest[edges] + 1e-6), 0.3))

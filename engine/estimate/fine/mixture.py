@@ -17,6 +17,7 @@ from engine.imaging.discs import Defocus
 from engine.imaging.planes import smoothed, spread_means, window
 from engine.imaging.subpixels import Subpixels
 from engine.model.outlines import Mixture, distance
+from engine.runtime import together
 
 GLOW_ERROR = 0.15  # share of a near surface's glow by which its prediction may be wrong
 _LEAST_VARIANCE = 5e-4  # about two codes: what sharpening and JPEG do beside any edge
@@ -74,9 +75,14 @@ def veil_of(pair: Pair, cover: np.ndarray, behind: np.ndarray) -> Veil:
 def background_variances(pair: Pair, veil: Veil, bare: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Of the blurred background's texture, and of the far slice's error in predicting it."""
     sums = pair.sums(bare, pair.open)
-    texture = _typical(distance(pair.near, spread_means(sums, 1.5)), sums[3], 7)
-    error = pair.fine.means(distance(pair.seen, pair.fine.interpolated(veil.predicted)))
-    misfit = _typical(error, sums[3] * (pair.zone & (veil.known > 0.5)), 8)
+
+    def prediction_error() -> np.ndarray:
+        error = pair.fine.means(distance(pair.seen, pair.fine.interpolated(veil.predicted)))
+        return _typical(error, sums[3] * (pair.zone & (veil.known > 0.5)), 8)
+
+    misfit, texture = together(
+        prediction_error, lambda: _typical(distance(pair.near, spread_means(sums, 1.5)), sums[3], 7)
+    )
     return texture, misfit + _TEXTURE_ERROR * texture
 
 

@@ -26,6 +26,7 @@ from engine.imaging.planes import (
 from engine.imaging.subpixels import Subpixels
 from engine.model.outlines import Mixture, Outlines, distance, unveiled
 from engine.model.surfaces import Surfaces
+from engine.runtime import parallel
 
 _INWARD = 4  # grid pixels by which the first outline may be too wide
 _TURNS = 5
@@ -105,12 +106,10 @@ def _pair(
     zone &= picked(close.valid, keys[0]) & picked(close.valid, keys[1])
     if not zone.any():
         return None
-    near, far = (close.light(own, response) for own in keys)
+    near, far = parallel(lambda own: close.light(own, response), keys)
     fine, focus = Subpixels(zone, ZOOM), positions.astype(np.float32).take(keys)
-    front_blur, back_blur = (
-        Defocus(np.maximum(radius, 0.01) * blurred)
-        for radius in (focus[1] - both[0], both[1] - focus[0])
-    )
+    radii = focus[1] - both[0], both[1] - focus[0]
+    front_blur, back_blur = parallel(lambda own: Defocus(np.maximum(own, 0.01) * blurred), radii)
     seen = near.reshape(3, -1).take(fine.index, axis=1)
     return Pair(halved(near), halved(far), sides, zone, fine, seen, front_blur, back_blur, by_lamps)
 

@@ -15,6 +15,7 @@ from engine.estimate.fine.sides import Sides, nearest_keys, two_sides
 from engine.imaging.discs import Defocus
 from engine.imaging.planes import components, halved, picked, resized, smoothed, window
 from engine.model.tone import Tone
+from engine.runtime import parallel
 
 _REACH = 60  # grid pixels from a near surface to which its thin parts are followed
 _LEAST_GAP = 0.8  # grid pixels of blur: closer than this, the background keeps too much detail
@@ -61,7 +62,7 @@ def _near_odds(
     radius = ZOOM * (sides.depth[1] - positions.astype(np.float32).take(keys[0])) * wide
     blur = Defocus(resized(radius, far.shape, cv2.INTER_NEAREST))
     expected = tone.encode(blur(tone.decode(far)[None]))[0]
-    energies = [halved(detail_energy(plane)) for plane in (near - expected, expected)]
+    energies = parallel(lambda plane: halved(detail_energy(plane)), (near - expected, expected))
     extra, own = smoothed(np.stack(energies), 0.6)
     misfit = np.median(extra[bare] / (own[bare] + found.noise[bare]))
     return extra / (2 * (found.noise + misfit * own)) * searched
