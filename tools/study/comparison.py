@@ -43,7 +43,7 @@ def load_with_truth(folder: Path, notify: Notify) -> tuple[np.ndarray, np.ndarra
         raise InputError(f"{file}: its shape {truth.shape} is not that of the frames")
     registration = register(burst, order="near-first", notify=notify)
     views, field = registration.views, registration.size
-    if [view.frame for view in views] != list(burst.frames):
+    if [copy.original for copy in registration.copies] != list(burst.frames):
         raise InputError("frames were left out or sorted, so the true depth no longer fits")
     stack = np.stack([aligned(view, field, burst) for view in views])
     truth, _ = views[len(views) // 2].warp(truth, field, quality="linear")
