@@ -19,6 +19,7 @@ from engine.render.layers import blur
 from engine.runtime import parallel
 
 _AT_ONCE_PIXELS = 700_000  # of the slices that are in memory together: each takes 250 bytes
+_FEW_PIXELS = 100_000  # up to this, all tiles are rendered: leaving some out saves too little
 _LINEAR_CODES = 230  # below this a gain acts in full
 
 
@@ -54,7 +55,7 @@ def gradient(
     optics, pitch = state.optics, state.pitch * (1 + coarse)
     surfaces = state.surfaces.halved() if coarse else state.surfaces
     wanted = np.ones(surfaces.shape, bool)
-    if share < 1 and state.residual is not None:
+    if share < 1 and state.residual is not None and wanted.size > _FEW_PIXELS:
         wanted = worst_tiles(_resized(state.residual, surfaces.shape), share)
     pyramid = PartialPyramid(surfaces, pitch, wanted)
     lenses = [lens_at(optics, key, pyramid) for key in keys]

@@ -22,7 +22,8 @@ Steps = Callable[[State, Observations, Params], Iterator[State]]
 # Slices in a step. Pairs get there sooner; near the end, fours side less with any one slice.
 PAIR, FOUR = 2, 4
 _SLOWING = 0.4  # later rounds take shorter steps, which average over the slices
-_DETAIL_RATES = 0.7, 0.5, 0.4, 0.4, 0.35, 0.35, 0.3  # shares of a full step, for the same reason
+# Shares of a full step, falling for the same reason. Only a small grid can afford them all.
+_DETAIL_RATES = 0.7, 0.5, 0.5, 0.5, 0.5, 0.4, 0.4, 0.4, 0.35, 0.35, 0.3, 0.3
 _OVERHEAD = 0.3  # share of a step's time that does not shrink with the tiles that it renders
 _PROBE = np.array([0.22, 0.72])  # along the sweep: two slices that stand for its two halves
 _PROBE_RATE = 0.5  # of a round's: slices that come back in every round must not outvote the rest
@@ -64,6 +65,8 @@ def polish(state: State, observations: Observations, params: Params) -> Iterator
     for number in range(params.most_rounds):
         before, rate = state.misfit, 1 / (1 + _SLOWING * number)
         yield (state := _with_new_lens(state, observations, params))
+        if number:  # the round before has moved the depth's edges
+            yield (state := start.with_new_outlines(state, observations))
         keys = keys_at(state.steps, FOUR, observations.positions)
         yield (state := step(state, observations, params, keys, rate, share=share))
         share = params.attention

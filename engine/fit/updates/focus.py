@@ -23,8 +23,8 @@ def new_focus(state: State, gradient: Gradient, observations: Observations, rate
     """A Gauss-Newton step for each slice of the gradient."""
     optics, keys, moves = state.optics, gradient.keys, []
     depth = state.at_half_size(state.surfaces.visible_depth())
+    # The curvature is the whole picture's, so that a few tiles cannot move a slice on their own.
     weight = objective.clarity(state) + 0.05
-    weight *= gradient.rendered
     for key, pull in zip(keys, gradient.focus, strict=True):
         curvature = observations.sensitivity[key] * weight
         offset = (depth - np.float32(optics.positions[key])).ravel()
