@@ -9,7 +9,7 @@ import pytest
 from engine.align import register
 from engine.align.stack import Stack
 from engine.estimate import estimate, survey
-from engine.fit import objective, phases
+from engine.fit import gradient, objective, phases
 from engine.fit.attention import PartialPyramid, worst_tiles
 from engine.fit.forward import view
 from engine.fit.observations import Observations
@@ -164,3 +164,17 @@ def test_only_the_worst_tiles_are_drawn_and_they_are_drawn_rightly(truth):
     part = view(PartialPyramid(truth.surfaces, 1, wanted), truth.optics, 0)
     np.testing.assert_allclose(part[:, wanted], whole[:, wanted], atol=1e-5)
     assert abs(part - whole)[:, -20:, -20:].mean() > 0.01
+
+
+def test_a_few_tiles_move_the_focus_no_more_than_they_do_in_a_whole_step(
+    truth, observations, monkeypatch
+):
+    monkeypatch.setattr(gradient, "_FEW_PIXELS", 0)
+    depth = truth.surfaces.depth - 2 * disc(12, 12, 9, SHAPE)
+    spoilt = step(with_planes(truth, depth=depth), observations, PARAMS, [3], free=())
+    whole, part = (
+        step(spoilt, observations, PARAMS, [3], free=["focus"], share=share) for share in (1, 0.5)
+    )
+    assert np.isfinite(part.misfit).mean() < 0.2
+    moved = [abs(own.optics.positions - truth.optics.positions).max() for own in (whole, part)]
+    assert moved[1] < moved[0] + 0.05
