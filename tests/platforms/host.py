@@ -38,7 +38,7 @@ VIEWS = [
     {"focus": "0-0.5,2", "aperture": 2, "max_side": 60},
 ]
 SAME_PICTURE = 50  # dB, between two platforms' renderings of one file
-SAME_SCENE = 2  # dB that the guest may lose in converting; platforms differ by 1 on a tiny burst
+SAME_SCENE = 0.5  # dB that the guest may lose in converting: rounding steers the fit a little
 
 
 def install(folder, packages, *options):
