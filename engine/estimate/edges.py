@@ -6,6 +6,7 @@ import cv2
 import numpy as np
 
 from engine.imaging.planes import smoothed, window
+from engine.runtime import parallel
 
 _STEP = 4.0  # grid pixels of blur between two surfaces, from which one's glow can mislead
 _DETAIL = 1.6  # codes of fine detail that stop the retreat, besides the noise
@@ -16,9 +17,12 @@ def detailed(depth: np.ndarray, colour: np.ndarray, positions: np.ndarray) -> np
     """Where the slice of the nearest surface around a pixel shows fine detail, such as an edge."""
     keys = np.searchsorted((positions[1:] + positions[:-1]) / 2, cv2.erode(depth, window(3)))
     detail = np.zeros(depth.shape, np.float32)
-    for key in np.flatnonzero(np.bincount(keys.ravel())):
-        planes = colour[key].astype(np.float32)
-        np.copyto(detail, abs(planes - smoothed(planes, 1.0)).max(0), where=keys == key)
+
+    def measure(key: int) -> None:
+        planes, own = colour[key].astype(np.float32), keys == key
+        detail[own] = abs(planes - smoothed(planes, 1.0)).max(0)[own]
+
+    parallel(measure, np.flatnonzero(np.bincount(keys.ravel())))
     detail = smoothed(detail, 0.7)
     return detail > _DETAIL + min(float(np.quantile(detail[::4, ::4], 0.1)), _DETAIL)
 

@@ -22,8 +22,9 @@ _REACH = 6  # pixels that the guided filter looks to each side
 def sharpness_costs(sharpness: np.ndarray, valid: np.ndarray) -> np.ndarray:
     """Log ratios, so that a strong edge does not outvote the faint texture beside it."""
     noise = np.quantile(sharpness.min(0)[::4, ::4], 0.1)
-    costs = np.log(np.hypot(sharpness, np.float32(NOISE_FLOOR + 2 * min(noise, _MOST_NOISE))))
-    return bridged(-costs, valid)
+    floor = np.float32(NOISE_FLOOR + 2 * min(noise, _MOST_NOISE))
+    costs = parallel(lambda plane: -0.5 * np.log(plane * plane + floor * floor), sharpness)
+    return bridged(np.stack(costs), valid)
 
 
 def bridged(costs: np.ndarray, valid: np.ndarray) -> np.ndarray:

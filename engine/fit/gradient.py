@@ -13,10 +13,12 @@ from engine.fit.observations import Observations, Observed
 from engine.fit.params import Params
 from engine.fit.state import State
 from engine.imaging.planes import doubled, halved
+from engine.imaging.resample import strips
+from engine.model.optics import Optics
 from engine.render import transpose
-from engine.render.compose import composed
+from engine.render.compose import Composite, composed
 from engine.render.layers import blur
-from engine.runtime import parallel
+from engine.runtime import parallel, together
 
 _AT_ONCE_PIXELS = 700_000  # of the slices that are in memory together: each takes 250 bytes
 _FEW_PIXELS = 100_000  # up to this, all tiles are rendered: leaving some out saves too little
@@ -66,12 +68,14 @@ def gradient(
         clarity.append(halved(clarity[-1]))
 
     def compare(turn: int) -> tuple[dict[int, np.ndarray], np.ndarray, np.ndarray, np.ndarray]:
-        key, groups = keys[turn], blur(pyramid, lenses[turn], keep=True)
+        key = keys[turn]
+        groups, observed = together(
+            lambda: blur(pyramid, lenses[turn], keep=True),
+            lambda: observations.observed(key, pitch, state),
+        )
         layers = composed(pyramid, groups)
-        light, observed = layers.whole(), observations.observed(key, pitch, state)
         observed = replace(observed, valid=observed.valid & wanted)
-        drawn = optics.tone.encode(light)
-        error, squares = objective.slice_gradient(light, drawn, observed, optics, params)
+        drawn, error, squares = _against_frame(layers, observed, optics, params)
         gradients = transpose.back_project(pyramid, lenses[turn], groups, layers, error)
         focus = np.zeros(3)
         for level, own in gradients.items():
@@ -100,10 +104,25 @@ def gradient(
     cover = planes[transpose.COVER] + np.einsum(
         "chw,chw->hw", radiance[0], state.surfaces.radiance[0]
     )
-    depth = _shared(planes[transpose.DEPTH], state)
-    return Gradient(
-        keys, _shared(radiance, state), cover, depth, focus, exposure, residual, rendered
-    )
+    radiance, depth = parallel(lambda own: _shared(own, state), [radiance, planes[transpose.DEPTH]])
+    return Gradient(keys, radiance, cover, depth, focus, exposure, residual, rendered)
+
+
+def _against_frame(
+    layers: Composite, observed: Observed, optics: Optics, params: Params
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The view's codes, and what `objective.slice_gradient` makes of them."""
+    drawn, error = (np.empty(observed.codes.shape, np.float32) for _ in range(2))
+    squares = np.empty(layers.shape, np.float32)
+
+    def compare(rows: slice) -> None:
+        light = layers.rows(rows)[0]
+        drawn[:, rows] = codes = optics.tone.encode(light)
+        own = Observed(observed.codes[:, rows], observed.clipped[:, rows], observed.valid[rows])
+        error[:, rows], squares[rows] = objective.slice_gradient(light, codes, own, optics, params)
+
+    parallel(compare, strips(*layers.shape))
+    return drawn, error, squares
 
 
 def _resized(plane: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:

@@ -9,7 +9,7 @@ import cv2
 import numpy as np
 
 from engine.imaging.planes import doubled, halved
-from engine.render.compose import Composite
+from engine.render.compose import Composite, by_strips
 from engine.render.layers import Group, tiled
 from engine.render.lens import Lens
 from engine.render.pyramid import Pyramid
@@ -29,8 +29,8 @@ def back_project(
     )
     errors = _group_errors(composite, {(g.near, g.index): g.rgba for g in groups}, error)
     gradients: dict[int, np.ndarray] = {}
-    for group in groups:
-        own = _blur_transposed(group, errors[group.near, group.index], slope)
+    parts = parallel(lambda g: _blur_transposed(g, errors[g.near, g.index], slope), groups)
+    for group, own in zip(groups, parts, strict=True):
         gradients[group.index] = own + gradients[group.index] if group.index in gradients else own
     return gradients
 
@@ -68,8 +68,11 @@ def _group_errors(
     def with_opacity(light: np.ndarray, under: np.ndarray) -> np.ndarray:
         return np.concatenate([light, -np.einsum("chw,chw->hw", light, under[:3])[None]])
 
+    def of_the_near(strip: slice) -> np.ndarray:
+        return with_opacity(error[:, strip], composite.behind_near(strip))
+
     if composite.near:
-        nearer = _shrunk(with_opacity(error, composite.behind_near(slice(0, composite.shape[0]))))
+        nearer = _shrunk(by_strips(of_the_near, composite.shape))
         error = error * (1 - doubled(composite.near[1][3], composite.shape))
     for index in sorted(composite.near):
         if index + 1 not in composite.near:
