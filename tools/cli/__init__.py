@@ -22,6 +22,12 @@ INTERRUPTED = 128 + signal.SIGINT  # the exit code that shells give to Ctrl-C
 
 # Native libraries would print their own account of a fault beside our one line.
 QUIET_LIBRARIES = {"OPENCV_LOG_LEVEL": "SILENT", "OPENCV_FFMPEG_LOGLEVEL": "-8"}
+# The engine spreads its work over the cores itself, and these libraries' idle threads would spin.
+_NO_SPINNING = {
+    "OPENBLAS_NUM_THREADS": "1",
+    "OPENCV_THREAD_POOL_ACTIVE_WAIT_MAIN": "0",
+    "OPENCV_THREAD_POOL_ACTIVE_WAIT_WORKER": "0",
+}
 
 
 def main() -> int:
@@ -30,8 +36,8 @@ def main() -> int:
     for number in (signal.SIGINT, signal.SIGTERM):
         if signal.getsignal(number) != signal.SIG_IGN:
             signal.signal(number, _stop)
-    # The engine spreads its work over the cores itself, and OpenBLAS's idle threads would spin.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for name, value in _NO_SPINNING.items():
+        os.environ.setdefault(name, value)
     heap.keep_freed_memory()
     if not _debugging():
         warnings.simplefilter("ignore")

@@ -7,7 +7,7 @@ import sys
 from contextlib import suppress
 
 _TRIM_THRESHOLD, _MMAP_THRESHOLD, _ARENA_MAX = -1, -3, -8  # mallopt's parameters
-_KEPT_BYTES = 64 << 20  # free at the top of a heap, before any is returned
+_KEPT_BYTES = 256 << 20  # free at the top of a heap, before any is returned
 _OWN_MAP_BYTES = 20 << 20  # a larger block, such as a whole frame, is still returned at once
 
 
