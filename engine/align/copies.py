@@ -12,6 +12,7 @@ import numpy as np
 from engine.model.frames import Burst, Frame, Size, scaled
 
 KEPT_BYTES = 100_000_000  # over all frames: ten 12 MP frames fit at half size
+TWO_AT_ONCE_PIXELS = 25_000_000  # larger frames are not decoded while another is still in memory
 SPARE = 1.5  # two reductions in a row blur more than one, unless the second is at least this
 
 Repair = Callable[[np.ndarray], np.ndarray]  # a frame at any size to a new array of that size

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from engine.align.copies import size_of
+from engine.align.copies import TWO_AT_ONCE_PIXELS, size_of
 from engine.align.motion import Motion
 from engine.align.proxy import CLIPPED, Proxy, eight_bits, grey, on_the_sensor
 from engine.model.frames import scaled
@@ -62,7 +62,8 @@ def find_hot_pixels(
     if not chosen or min(proxies[0].size) < 16 * REACH:
         return None
     size = max(proxies[chosen[0]].copy.size, scaled(proxies[chosen[0]].frame.size, 0.5))
-    pictures = parallel(lambda index: eight_bits(proxies[index].frame.load(size)), chosen)
+    over = parallel if math.prod(proxies[chosen[0]].frame.size) <= TWO_AT_ONCE_PIXELS else map
+    pictures = list(over(lambda index: eight_bits(proxies[index].frame.load(size)), chosen))
     points, signs = _suspects(pictures)
     if not len(points):
         return None

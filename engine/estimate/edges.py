@@ -22,7 +22,7 @@ def detailed(depth: np.ndarray, colour: np.ndarray, positions: np.ndarray) -> np
         planes, own = colour[key].astype(np.float32), keys == key
         detail[own] = abs(planes - smoothed(planes, 1.0)).max(0)[own]
 
-    parallel(measure, np.flatnonzero(np.bincount(keys.ravel())))
+    parallel(measure, np.flatnonzero(np.bincount(keys.ravel())).tolist())
     detail = smoothed(detail, 0.7)
     return detail > _DETAIL + min(float(np.quantile(detail[::4, ::4], 0.1)), _DETAIL)
 

@@ -10,6 +10,7 @@ from functools import partial
 import cv2
 import numpy as np
 
+from engine.align.copies import TWO_AT_ONCE_PIXELS
 from engine.align.stack import Stack, gain_tables
 from engine.align.view import View
 from engine.imaging.resample import linear_weights
@@ -18,7 +19,6 @@ from engine.model.progress import Tick
 from engine.runtime import parallel, thread_count
 
 _STRIP_PIXELS = 300_000
-_AHEAD_PIXELS = 25_000_000  # larger frames are not decoded while another is still in memory
 _LEAST_GAP = 12  # grid pixels: a narrower unused part of a strip is aligned with the rest
 
 Weights = Callable[[int], Sequence[np.ndarray]]  # a slice's, on the grid, for each picture
@@ -32,7 +32,7 @@ def fused(
     pictures = [_black(size, kind) for _ in totals]
     used = parallel(lambda index: any(own.any() for own in weights(index)), range(len(stack)))
     needed = [index for index, own in enumerate(used) if own]
-    ahead = thread_count() > 1 and size[0] * size[1] <= _AHEAD_PIXELS
+    ahead = thread_count() > 1 and size[0] * size[1] <= TWO_AT_ONCE_PIXELS
     with ThreadPoolExecutor(1) as decoder:
         coming = None
         for turn, index in enumerate(needed):

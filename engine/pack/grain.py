@@ -41,9 +41,11 @@ def measured_grain(pixels: np.ndarray) -> Grain | None:
         return None
     step = max(search.patch, math.ceil(math.sqrt(pixels[..., 0].size / _MOST_PATCHES)))
     windows = np.lib.stride_tricks.sliding_window_view(pixels, (side, side), (0, 1))[::step, ::step]
-    patches = windows.transpose(0, 1, 3, 4, 2).reshape(-1, side, 3)
-    column = cv2.transform(patches.astype(np.float32), GREY[None] / np.iinfo(pixels.dtype).max)
-    detail = column - cv2.GaussianBlur(column, (2 * _MARGIN + 1,) * 2, _COARSEST)
+    to_grey = GREY[None] / np.iinfo(pixels.dtype).max
+    rows = (own.transpose(0, 2, 3, 1).reshape(-1, side, 3).astype(np.float32) for own in windows)
+    column = np.concatenate([cv2.transform(patches, to_grey) for patches in rows])
+    detail = cv2.GaussianBlur(column, (2 * _MARGIN + 1,) * 2, _COARSEST)
+    np.subtract(column, detail, out=detail)
     inner = np.s_[:, _MARGIN:-_MARGIN, _MARGIN:-_MARGIN]
     grey, fine = (planes.reshape(-1, side, side)[inner] for planes in (column, detail))
     mean, power = grey.mean((1, 2)), (fine * fine).mean((1, 2))
