@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -116,12 +116,12 @@ def convert(frames: Sequence[Path], **settings: Any) -> Scene:
     """`engine.convert`, with its progress and notes on stderr."""
     import engine
 
-    with console.progress() as progress, ExitStack() as rest:
+    with console.progress() as progress:
         stages = set()
 
         def report(stage: str, share: float) -> None:
             if stage == "fuse" and stage not in stages:
-                rest.enter_context(heap.for_whole_frames())
+                heap.return_freed_memory()
             stages.add(stage)
             progress(stage, share)
 

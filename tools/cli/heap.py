@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import ctypes
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 
 _TRIM_THRESHOLD, _MMAP_THRESHOLD, _ARENA_MAX = -1, -3, -8  # mallopt's parameters
 _KEPT_BYTES = 256 << 20  # free at the top of a heap, before any is returned
@@ -22,15 +21,8 @@ def keep_freed_memory() -> None:
             mallopt(_ARENA_MAX, 1)  # or each thread would keep a peak of its own
 
 
-@contextmanager
-def for_whole_frames() -> Iterator[None]:
-    """Whole frames cannot use what the heap has kept, so meanwhile it keeps little."""
-    with suppress(AttributeError, OSError):
-        if sys.platform == "linux":
-            libc = ctypes.CDLL(None)
-            libc.mallopt(_TRIM_THRESHOLD, _OWN_MAP_BYTES)
-            libc.malloc_trim(0)
-    try:
-        yield
-    finally:
-        keep_freed_memory()
+def return_freed_memory() -> None:
+    """Before whole frames are held, which cannot use what the heap has kept."""
+    if sys.platform == "linux":
+        with suppress(AttributeError, OSError):
+            ctypes.CDLL(None).malloc_trim(0)
